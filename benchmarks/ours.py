@@ -13,8 +13,8 @@ from symqueue.algebra.fields import DOUBLES, EXACT, Field
 from symqueue.algebra.rational import RationalFunction, Symbol, over, variables_of
 from symqueue.api.formulas import derivations
 from symqueue.api.loading import as_document
-from symqueue.formula import lookup
-from symqueue.formula.scope import Scope
+from symqueue.formula.evaluation import lookup
+from symqueue.formula.evaluation.scope import Scope
 
 
 def _values(model: Any, formulas: list[str], field: Field = EXACT) -> list[Any]:

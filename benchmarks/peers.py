@@ -30,7 +30,7 @@ def sympy_overflow(own: int, shared: int) -> tuple[Fraction, int]:
 def flint_overflow(own: int, shared: int) -> tuple[Fraction, int]:
     """symqueue's own sparse fraction-free elimination, with no limit on its work."""
     from symqueue.algebra.rational import context
-    from symqueue.solvers.elimination import polynomial_weights
+    from symqueue.solvers.stationary.elimination import polynomial_weights
 
     rates = context(4).gens()
     with timed():

@@ -16,10 +16,10 @@ from pathlib import Path
 
 import symqueue as sq
 from symqueue.checking.claims import Claim
-from symqueue.checking.judging import Judge
-from symqueue.checking.points import Sampler
+from symqueue.checking.judge.judging import Judge
+from symqueue.checking.judge.points import Sampler
 from symqueue.checking.verdicts import check_claim, complete, namespace_of, read_claim
-from symqueue.formula.namespace import Namespace
+from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.source import Source
 
 TOKEN = re.compile(r"\\?[A-Za-z]+|\d+\.\d+|\d+|.", re.DOTALL)

@@ -8,15 +8,15 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
-    "SkillLoss": "models.skill_loss",
-    "Overflow": "models.overflow",
-    "BirthDeath": "models.birth_death",
-    "Queue": "models.queues",
-    "Chain": "models.chain",
-    "Coupling": "models.coupling",
-    "Matching": "models.matching",
-    "Staffing": "models.staffing",
-    "SkillQueue": "models.skill_queue",
+    "SkillLoss": "models.skills.loss",
+    "Overflow": "models.networks.overflow",
+    "BirthDeath": "models.birth_death.model",
+    "Queue": "models.queues.model",
+    "Chain": "models.chain.model",
+    "Coupling": "models.chain.coupling",
+    "Matching": "models.skills.matching",
+    "Staffing": "models.skills.staffing",
+    "SkillQueue": "models.skills.queue",
     "load": "api.loading",
     "new": "api.loading",
     "derive": "api.formulas",
@@ -29,7 +29,7 @@ _HOMES = {
     "to_numpy": "api.plotting",
     "simulate": "api.simulating",
     "with_limits": "limits",
-    "with_workers": "solvers.workers",
+    "with_workers": "parallel",
     "SymqueueError": "errors",
 }
 __all__ = list(_HOMES)

@@ -10,6 +10,7 @@ from functools import lru_cache
 
 from flint import fmpq
 
+from symqueue.algebra.decide.signs import NO_FACTS, Facts, evident_signs, is_integer
 from symqueue.algebra.intervals import approximate
 from symqueue.algebra.rational import (
     Atom,
@@ -28,7 +29,6 @@ from symqueue.algebra.rational import (
     total,
     variables_of,
 )
-from symqueue.algebra.signs import NO_FACTS, Facts, evident_signs, is_integer
 from symqueue.errors import NeedsNumber, Undefined
 from symqueue.limits import within
 

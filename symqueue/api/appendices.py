@@ -9,16 +9,17 @@ from typing import Any
 
 from symqueue.api.formulas import field_for
 from symqueue.api.loading import Subject, as_document, load
+from symqueue.appendices.keys import slug
+from symqueue.appendices.outline import Outliner
+from symqueue.appendices.parts import SECTIONS, Outline
 from symqueue.checking.claims import Repair, Result
 from symqueue.errors import SymqueueError
 from symqueue.models.base import choice
+from symqueue.parallel import run_all
 from symqueue.readers.files import read_text
-from symqueue.render import compiling, output
-from symqueue.render.escaping import slug
-from symqueue.render.outline import Outliner
+from symqueue.render import output
+from symqueue.render.latex import compiling
 from symqueue.render.pages import Layout, collection, pages
-from symqueue.render.parts import SECTIONS, Outline
-from symqueue.solvers.workers import run_all
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _COLLECTION = "appendices.tex"

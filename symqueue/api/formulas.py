@@ -8,12 +8,12 @@ from warnings import warn
 from symqueue.algebra.fields import DOUBLES, EXACT, Field
 from symqueue.api.loading import Subject, as_document
 from symqueue.api.notebook import Values, Verdicts
-from symqueue.checking import deriving
 from symqueue.checking.claims import Claim, Result
-from symqueue.checking.deriving import Derivation
 from symqueue.checking.verdicts import check_claim, check_claims
+from symqueue.deriving import values as deriving
+from symqueue.deriving.values import Derivation
 from symqueue.errors import SymqueueError, located
-from symqueue.formula.namespace import Namespace
+from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.source import Source, source_of
 from symqueue.limits import within
 from symqueue.readers.document import Document

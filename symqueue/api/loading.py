@@ -29,21 +29,21 @@ def load(
     file = Path(path)
     suffix = file.suffix.lower()
     if suffix in (".csv", ".tsv"):
-        from symqueue.readers.matrices import read_generator
+        from symqueue.readers.csv.matrices import read_generator
 
         document = read_generator(file)
     elif suffix in (".prism", ".sm"):
-        from symqueue.readers.prism import read_prism
+        from symqueue.readers.prism.model import read_prism
 
         document = read_prism(file)
     elif suffix in PAPERS:
-        from symqueue.readers.paper import read_paper
+        from symqueue.readers.paper.document import read_paper
 
         document = read_paper(
             file, lambda model: load(model, allow_outside=allow_outside), allow_outside
         )
     else:
-        from symqueue.readers.model_file import read_model_file
+        from symqueue.readers.toml.model_file import read_model_file
 
         document = read_model_file(file, allow_outside)
     return document.freed([symbolic] if isinstance(symbolic, str) else symbolic).set(set or {})

@@ -15,18 +15,19 @@ from symqueue.algebra.fields import DOUBLES
 from symqueue.algebra.rational import Symbol, Value
 from symqueue.api.formulas import derivations, field_for
 from symqueue.api.loading import Subject, as_document
+from symqueue.appendices.steps import equalities
 from symqueue.checking.claims import Claim
-from symqueue.checking.deriving import derive
-from symqueue.checking.instances import Instance, expand
+from symqueue.checking.judge.instances import Instance, expand
 from symqueue.checking.verdicts import read_ranges
+from symqueue.deriving import sweeps
+from symqueue.deriving.values import derive
 from symqueue.errors import Inadmissible, SymqueueError, Undefined, located
+from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.expression import name_tree, tree_of
-from symqueue.formula.namespace import Namespace
 from symqueue.formula.source import Source
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import Node
-from symqueue.render import charts, output, sweeps
-from symqueue.render.worked import equalities
+from symqueue.render import charts, output
 
 
 class Plot(NamedTuple):
@@ -150,7 +151,7 @@ def to_numpy(
     """
     import numpy as np
 
-    from symqueue.render.arrays import evaluate
+    from symqueue.deriving.arrays import evaluate
 
     model, expression = (None, model) if expression is None else (model, expression)
     document = as_document(model).set(set or {})

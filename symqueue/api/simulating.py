@@ -8,20 +8,20 @@ from warnings import warn
 
 from symqueue.api.loading import Subject, as_document
 from symqueue.checking.claims import Claim
-from symqueue.checking.deriving import in_own_terms
-from symqueue.checking.instances import Instance, expand
+from symqueue.checking.judge.instances import Instance, expand
 from symqueue.checking.verdicts import namespace_of, read_ranges
+from symqueue.deriving.values import in_own_terms
 from symqueue.errors import NeedsNumber, SymqueueError, located
-from symqueue.formula.namespace import Namespace
-from symqueue.formula.scope import Scope
+from symqueue.formula.evaluation.namespace import Namespace
+from symqueue.formula.evaluation.scope import Scope
+from symqueue.formula.evaluation.values import show
 from symqueue.formula.source import Source
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import Node
-from symqueue.formula.values import show
+from symqueue.parallel import with_workers
 from symqueue.readers.document import Document
 from symqueue.simulation.estimates import Estimate, Section, Study
 from symqueue.simulation.runs import Plan
-from symqueue.solvers.workers import with_workers
 
 
 def plan_for(runs: int, length: int, warmup: int | None, seed: int, confidence: float) -> Plan:

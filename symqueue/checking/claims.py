@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from symqueue.errors import SymqueueError
-from symqueue.formula.macros import Macros
 from symqueue.formula.source import Source
 from symqueue.formula.spelling import plain
+from symqueue.formula.syntax.macros import Macros
 from symqueue.formula.tree import Binder, Node, Statement
 
 VERDICTS = ("proved", "refuted", "tested", "undecided", "unreadable")

@@ -4,27 +4,27 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
+from symqueue.algebra.calculus.series import substitute
 from symqueue.algebra.conditions import Condition, negate, relations
-from symqueue.algebra.positivity import decide
+from symqueue.algebra.decide.positivity import decide
+from symqueue.algebra.decide.roots import region
+from symqueue.algebra.decide.signs import Facts
 from symqueue.algebra.rational import Symbol, Value, is_number, symbols_of
-from symqueue.algebra.roots import region
-from symqueue.algebra.series import substitute
-from symqueue.algebra.signs import Facts
 from symqueue.checking.claims import Claim, Reading, Result
-from symqueue.checking.judging import Judge, Outcome, Refuted, steps_of
-from symqueue.checking.points import Sampler
-from symqueue.checking.proofs import ARITHMETIC, Proof
-from symqueue.checking.repairs import find_repair
+from symqueue.checking.judge.judging import Judge, Outcome, Refuted, steps_of
+from symqueue.checking.judge.points import Sampler
+from symqueue.checking.judge.proofs import ARITHMETIC, Proof
+from symqueue.checking.repair.search import find_repair
 from symqueue.errors import SymqueueError, located, suggestion
-from symqueue.formula import comparing
+from symqueue.formula.evaluation import comparing
+from symqueue.formula.evaluation.namespace import Namespace
+from symqueue.formula.evaluation.values import is_scalar
 from symqueue.formula.expression import tree_of
-from symqueue.formula.namespace import Namespace
-from symqueue.formula.reading import Reader, pointing_into
 from symqueue.formula.source import Source
 from symqueue.formula.spelling import plain
+from symqueue.formula.syntax.reading import Reader, pointing_into
 from symqueue.formula.tree import Binder, Cases, Chain, Node, Statement, Vector, unplaced
-from symqueue.formula.values import is_scalar
-from symqueue.solvers.workers import run_all
+from symqueue.parallel import run_all
 
 _WEAKEST_FIRST = ("undecided", "tested", "proved")
 

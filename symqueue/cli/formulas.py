@@ -34,7 +34,7 @@ def derive(
       symqueue derive loss.toml "blocking(1)" --set lambda_1=2
     """
     from symqueue.api.formulas import derivations, field_for
-    from symqueue.render.latex import latex
+    from symqueue.render.latex.formulas import latex
     from symqueue.render.records import results_json
 
     with options.working(limit, jobs, scheduler):

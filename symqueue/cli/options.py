@@ -71,7 +71,7 @@ def working(limit: list[str] | None, jobs: int = 1, scheduler: str | None = None
             changes[name.replace("-", "_")] = int(float(text.replace(",", "")))
         except (ValueError, OverflowError):
             raise SymqueueError(f'--limit {name} takes a whole number, not "{text}"') from None
-    from symqueue.solvers.workers import with_workers
+    from symqueue.parallel import with_workers
 
     with with_limits(**changes), with_workers(jobs, scheduler, progress=sys.stderr.isatty()):
         yield

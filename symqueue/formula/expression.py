@@ -13,6 +13,7 @@ from typing import Any
 from flint import fmpq, fmpz
 
 from symqueue.algebra.conditions import AllOf, AnyOf, Relation
+from symqueue.algebra.decide.signs import essential
 from symqueue.algebra.functions import E
 from symqueue.algebra.intervals import approximate
 from symqueue.algebra.rational import (
@@ -30,7 +31,6 @@ from symqueue.algebra.rational import (
     tidy,
     variables_of,
 )
-from symqueue.algebra.signs import essential
 from symqueue.algebra.splitting import easy_factors
 from symqueue.formula.tree import (
     Add,

@@ -8,10 +8,10 @@ import sympy as sp
 
 from symqueue.algebra.rational import Value
 from symqueue.errors import SymqueueError, Unreadable
-from symqueue.formula.binders import full_name
 from symqueue.formula.expression import tree_of
 from symqueue.formula.names import Vocabulary, canonical
-from symqueue.formula.reading import Reader
+from symqueue.formula.syntax.binders import full_name
+from symqueue.formula.syntax.reading import Reader
 from symqueue.formula.tree import (
     Add,
     Apply,

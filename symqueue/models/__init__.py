@@ -9,15 +9,15 @@ if TYPE_CHECKING:
     from symqueue.models.base import Model
 
 KINDS = {
-    "skill-loss": "skill_loss.SkillLoss",
-    "overflow": "overflow.Overflow",
-    "birth-death": "birth_death.BirthDeath",
-    "queue": "queues.Queue",
-    "chain": "chain.Chain",
-    "coupling": "coupling.Coupling",
-    "matching": "matching.Matching",
-    "staffing": "staffing.Staffing",
-    "skill-queue": "skill_queue.SkillQueue",
+    "skill-loss": "skills.loss.SkillLoss",
+    "overflow": "networks.overflow.Overflow",
+    "birth-death": "birth_death.model.BirthDeath",
+    "queue": "queues.model.Queue",
+    "chain": "chain.model.Chain",
+    "coupling": "chain.coupling.Coupling",
+    "matching": "skills.matching.Matching",
+    "staffing": "skills.staffing.Staffing",
+    "skill-queue": "skills.queue.SkillQueue",
 }
 
 

@@ -19,10 +19,10 @@ from symqueue.algebra.fields import Number
 from symqueue.algebra.functions import whole_number
 from symqueue.algebra.rational import Value, is_number
 from symqueue.errors import SymqueueError, located, suggestion
-from symqueue.formula import values
-from symqueue.formula.lookup import rate_source
-from symqueue.formula.namespace import Namespace, Signature
-from symqueue.formula.scope import Scope
+from symqueue.formula.evaluation import values
+from symqueue.formula.evaluation.lookup import rate_source
+from symqueue.formula.evaluation.namespace import Namespace, Signature
+from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.source import Source, source_of
 from symqueue.formula.tree import Call, Name, Node, SetOf, Text, Vector
 

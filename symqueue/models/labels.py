@@ -8,12 +8,12 @@ from typing import Any, TypeAlias
 from symqueue.algebra.functions import whole_number
 from symqueue.algebra.rational import RationalFunction, Value
 from symqueue.errors import SymqueueError, Undefined, located, suggestion
+from symqueue.formula.evaluation.values import show
 from symqueue.formula.expression import name_tree
 from symqueue.formula.names import subscripted
 from symqueue.formula.source import Source, source_of
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import Div, Neg, Node, Number
-from symqueue.formula.values import show
 
 Label: TypeAlias = int | str
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from symqueue.checking.claims import Claim
-from symqueue.checking.tables import Table
+from symqueue.deriving.tables import Table
 from symqueue.errors import NeedsNumber, SymqueueError, located, suggestion
-from symqueue.formula import lookup
-from symqueue.formula.namespace import Namespace
-from symqueue.formula.scope import Scope
+from symqueue.formula.evaluation import lookup
+from symqueue.formula.evaluation.namespace import Namespace
+from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.source import Source, source_of
 from symqueue.models.base import Model
 

@@ -11,7 +11,7 @@ from symqueue.errors import SymqueueError
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import Node
 from symqueue.render.escaping import one_line
-from symqueue.render.latex import latex
+from symqueue.render.latex.formulas import latex
 from symqueue.render.output import MARK
 from symqueue.render.terminal import pretty
 

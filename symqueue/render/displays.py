@@ -5,21 +5,21 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from symqueue.appendices.definition import facts_of
+from symqueue.appendices.steps import equalities, state_count
 from symqueue.checking.claims import Result
+from symqueue.deriving.abbreviations import length
 from symqueue.errors import SymqueueError
-from symqueue.formula import lookup
+from symqueue.formula.evaluation import lookup
+from symqueue.formula.evaluation.namespace import Namespace
+from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.expression import tree_of
-from symqueue.formula.namespace import Namespace
-from symqueue.formula.scope import Scope
 from symqueue.formula.source import source_of
 from symqueue.formula.tree import Node, Vector
 from symqueue.readers.document import Document
-from symqueue.render.abbreviations import length
-from symqueue.render.facts import facts_of
+from symqueue.render.latex.naming import Names
+from symqueue.render.latex.typesetting import Typesetter
 from symqueue.render.markdown import MarkdownSetter
-from symqueue.render.naming import Names
-from symqueue.render.typesetting import Typesetter
-from symqueue.render.worked import equalities, state_count
 
 _MOST_STATES = 10  # showing a model must not start a long computation
 _LONGEST = 400  # letters and numbers in one cell

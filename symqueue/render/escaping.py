@@ -78,12 +78,3 @@ def latex_text(text: str) -> str:
 def markdown_text(text: str) -> str:
     text = re.sub(r"[\\`*_\[\]|#~]", r"\\\g<0>", one_line(text).replace("&", "&amp;"))
     return text.replace("<", "&lt;").replace(">", "&gt;").replace("$", r"\$")
-
-
-def slug(text: str) -> str:
-    """Letters and digits joined by hyphens: safe as a label, a macro's key or a file name."""
-    spelt = "".join(
-        f" {unicodedata.name(c).split()[-1].lower()} " if c in GREEK.values() else c for c in text
-    )
-    bare = "".join(c for c in unicodedata.normalize("NFKD", spelt) if not unicodedata.combining(c))
-    return "-".join(re.findall(r"[A-Za-z0-9]+", bare.replace("lamda", "lambda")))

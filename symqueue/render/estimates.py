@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 
 from symqueue.render.escaping import latex_text
-from symqueue.render.latex import latex
+from symqueue.render.latex.formulas import latex
 from symqueue.render.terminal import printable
 from symqueue.simulation.estimates import Estimate, Section
 from symqueue.simulation.runs import Plan

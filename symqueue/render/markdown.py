@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, field
 
+from symqueue.appendices.parts import Graph
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import Node
 from symqueue.render.escaping import markdown_text
-from symqueue.render.latex import latex
-from symqueue.render.parts import Graph
+from symqueue.render.latex.formulas import latex
+from symqueue.render.latex.typesetting import Typesetter
 from symqueue.render.terminal import pretty
-from symqueue.render.typesetting import Typesetter
 
 
 @dataclass

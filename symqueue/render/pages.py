@@ -16,16 +16,16 @@ import jinja2
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
 
+from symqueue.appendices.parts import Formula, Outline
 from symqueue.errors import SymqueueError
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import Name, Node, walk
-from symqueue.render.latex import latex
+from symqueue.render.latex.formulas import latex
+from symqueue.render.latex.naming import Names
+from symqueue.render.latex.tables import blocks
+from symqueue.render.latex.typesetting import Typesetter
 from symqueue.render.markdown import MarkdownSetter
-from symqueue.render.naming import Names
-from symqueue.render.parts import Formula, Outline
-from symqueue.render.tables import blocks
 from symqueue.render.terminal import tally
-from symqueue.render.typesetting import Typesetter
 
 _FILTERS = ("text", "label", "ref", "math", "prose", "wording", "listing", "display", "picture")
 

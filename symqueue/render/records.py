@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from symqueue.checking.claims import Result
-from symqueue.checking.deriving import Derivation
+from symqueue.deriving.values import Derivation
 from symqueue.formula.spelling import plain
-from symqueue.render.latex import latex
+from symqueue.render.latex.formulas import latex
 
 
 def results_json(derivations: Iterable[Derivation]) -> str:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from symqueue.checking.claims import VERDICTS, Result
-from symqueue.checking.deriving import Derivation
+from symqueue.deriving.values import Derivation
 from symqueue.formula.names import GREEK
 from symqueue.formula.spelling import plain
 from symqueue.models.base import Model

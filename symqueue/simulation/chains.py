@@ -13,13 +13,13 @@ from typing import Any
 
 from symqueue.algebra.fields import Number
 from symqueue.algebra.rational import Value, total
-from symqueue.formula.scope import Scope
+from symqueue.formula.evaluation.scope import Scope
 from symqueue.limits import within
-from symqueue.models.birth_death import BirthDeathSystem
-from symqueue.models.finite import FiniteSystem, State
-from symqueue.models.overflow import OverflowSystem
+from symqueue.models.birth_death.model import BirthDeathSystem
+from symqueue.models.markov.finite import FiniteSystem, State
+from symqueue.models.networks.overflow import OverflowSystem
 from symqueue.simulation.runs import Plan, stream
-from symqueue.solvers.classes import closed_classes
+from symqueue.solvers.chains.classes import closed_classes
 
 Jumps = list[tuple[list[int], list[float]]]  # for each state its targets, and running sums of rates
 

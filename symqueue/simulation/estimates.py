@@ -10,15 +10,15 @@ from typing import Any
 from symqueue.algebra.fields import DOUBLES
 from symqueue.algebra.rational import Value
 from symqueue.errors import SymqueueError
-from symqueue.formula import lookup, values
-from symqueue.formula.namespace import Namespace
-from symqueue.formula.scope import Point, Scope
+from symqueue.formula.evaluation import lookup, values
+from symqueue.formula.evaluation.namespace import Namespace
+from symqueue.formula.evaluation.scope import Point, Scope
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import Node
-from symqueue.models.finite import FiniteSystem
-from symqueue.models.matching import MatchingSystem
-from symqueue.models.skill_queue import SkillQueueSystem
-from symqueue.models.staffing import StaffingSystem
+from symqueue.models.markov.finite import FiniteSystem
+from symqueue.models.skills.matching import MatchingSystem
+from symqueue.models.skills.queue import SkillQueueSystem
+from symqueue.models.skills.staffing import StaffingSystem
 from symqueue.simulation.chains import ChainWitness
 from symqueue.simulation.matchings import MatchingWitness
 from symqueue.simulation.queues import SkillQueueWitness, StaffingWitness

@@ -7,13 +7,13 @@ from typing import Any
 
 from symqueue.algebra.rational import Value
 from symqueue.errors import Inadmissible
-from symqueue.formula.scope import Scope
-from symqueue.models import pooling
-from symqueue.models.matching import MatchingSystem
-from symqueue.models.sequences import fcfs_matches
+from symqueue.formula.evaluation.scope import Scope
+from symqueue.models.skills import pooling
+from symqueue.models.skills.matching import MatchingSystem
+from symqueue.models.skills.sequences import fcfs_matches
 from symqueue.simulation.runs import Plan, floats, stream
-from symqueue.solvers.assignment import Edge
-from symqueue.solvers.hall import Network
+from symqueue.solvers.bipartite.assignment import Edge
+from symqueue.solvers.bipartite.hall import Network
 
 _EMPTY = (-1, -1)  # counts the matches after which no customer is left behind
 

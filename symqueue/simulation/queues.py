@@ -12,19 +12,19 @@ from symqueue.algebra.fields import DOUBLES
 from symqueue.algebra.functions import whole_number
 from symqueue.algebra.rational import Value, divide
 from symqueue.errors import Inadmissible, Undefined
-from symqueue.formula.scope import Scope
-from symqueue.formula.values import show
+from symqueue.formula.evaluation.scope import Scope
+from symqueue.formula.evaluation.values import show
 from symqueue.limits import within
-from symqueue.models import pooling
-from symqueue.models.durations import Duration
-from symqueue.models.preferences import ALIS
-from symqueue.models.skill_queue import SkillQueueSystem
-from symqueue.models.staffing import StaffingSystem
+from symqueue.models.distributions import Duration
+from symqueue.models.skills import pooling
+from symqueue.models.skills.preferences import ALIS
+from symqueue.models.skills.queue import SkillQueueSystem
+from symqueue.models.skills.staffing import StaffingSystem
 from symqueue.simulation import service
 from symqueue.simulation.runs import Plan, floats
 from symqueue.simulation.service import Centre, Tally
-from symqueue.solvers.assignment import Edge
-from symqueue.solvers.hall import network
+from symqueue.solvers.bipartite.assignment import Edge
+from symqueue.solvers.bipartite.hall import network
 
 _ALL, _SERVED = slice(None), slice(-1)
 

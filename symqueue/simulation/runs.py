@@ -11,9 +11,9 @@ import numpy as np
 from symqueue.algebra.fields import DOUBLES
 from symqueue.algebra.rational import Value
 from symqueue.errors import SymqueueError
-from symqueue.formula.scope import Scope
+from symqueue.formula.evaluation.scope import Scope
 from symqueue.limits import within
-from symqueue.solvers.workers import run_all
+from symqueue.parallel import run_all
 
 Tally = TypeVar("Tally")
 

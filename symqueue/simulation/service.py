@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from symqueue.models.preferences import ALIS
+from symqueue.models.skills.preferences import ALIS
 from symqueue.simulation.runs import BLOCK, Plan, stream
-from symqueue.solvers.assignment import Edge
+from symqueue.solvers.bipartite.assignment import Edge
 
 Distribution = tuple[str, Sequence[float]]
 

@@ -7,9 +7,9 @@ import sympy as sp
 from flint import fmpq
 
 import symqueue as sq
+from symqueue.algebra.calculus.series import substitute
+from symqueue.algebra.decide.roots import simplest_between
 from symqueue.algebra.rational import Symbol, compose, divide, symbol
-from symqueue.algebra.roots import simplest_between
-from symqueue.algebra.series import substitute
 from symqueue.formula.sympy_bridge import to_sympy
 
 

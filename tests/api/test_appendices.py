@@ -9,7 +9,7 @@ import symqueue as sq
 from symqueue.api import appendices
 from symqueue.cli import main
 from symqueue.models.base import Step
-from symqueue.models.skill_loss import SkillLossSystem
+from symqueue.models.skills.loss import SkillLossSystem
 
 MODEL = r"""
 title = 'Loss & found \input{x}'

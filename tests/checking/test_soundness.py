@@ -10,11 +10,11 @@ from itertools import product
 
 import symqueue as sq
 from symqueue.checking.claims import Claim
-from symqueue.checking.judging import Judge
-from symqueue.checking.proofs import Proof, prove
+from symqueue.checking.judge.judging import Judge
+from symqueue.checking.judge.proofs import Proof, prove
 from symqueue.checking.verdicts import complete, read_claim
 from symqueue.errors import SymqueueError
-from symqueue.formula.namespace import Namespace
+from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.source import Source
 
 OPERATORS = {

@@ -5,9 +5,9 @@ import pytest
 import symqueue as sq
 from symqueue.errors import TooLarge, Unreadable
 from symqueue.formula.names import Vocabulary
-from symqueue.formula.reading import Reader
 from symqueue.formula.spelling import plain
-from symqueue.render.latex import latex
+from symqueue.formula.syntax.reading import Reader
+from symqueue.render.latex.formulas import latex
 
 CALLS = {"pi": 1, "eta": 2, "P": 3, "E": 2, "Prob": 2, "r": 2, "blocking": 1, "a.blocking": 1}
 MODEL = Reader(Vocabulary(frozenset({"G", "english"}), CALLS, frozenset({"a"})))

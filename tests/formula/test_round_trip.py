@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 from symqueue.algebra.intervals import approximate
 from symqueue.errors import SymqueueError
 from symqueue.formula import tree as t
+from symqueue.formula.evaluation.namespace import Namespace
+from symqueue.formula.evaluation.scope import Point, Scope
 from symqueue.formula.expression import name_tree, tree_of
-from symqueue.formula.namespace import Namespace
-from symqueue.formula.reading import Reader
-from symqueue.formula.scope import Point, Scope
 from symqueue.formula.spelling import plain
 from symqueue.formula.sympy_bridge import from_sympy, to_sympy
-from symqueue.render.latex import latex
+from symqueue.formula.syntax.reading import Reader
+from symqueue.render.latex.formulas import latex
 from symqueue.render.terminal import pretty
 
 NAMES = ["lambda", "lambda_1", "mu_{1,2}", "mu_12", "x", "b'", "hat(nu)", "V_AB", "rho_eff", "cost"]

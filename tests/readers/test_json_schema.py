@@ -9,7 +9,7 @@ import pytest
 import symqueue as sq
 from symqueue.api.loading import starters
 from symqueue.models import KINDS
-from symqueue.readers.json_schema import json_schema
+from symqueue.readers.toml.json_schema import json_schema
 
 SHIPPED = json.loads((files("symqueue") / "model.schema.json").read_text())
 

@@ -7,7 +7,7 @@ import pytest
 from sympy import Rational
 
 import symqueue as sq
-from symqueue.readers.matrices import fields_from_csv
+from symqueue.readers.csv.matrices import fields_from_csv
 
 Q = ((Rational(-3, 2), Rational(3, 2)), (1200, -1200))
 WORDS, NUMBERS = ("up", "down"), (0, 1)

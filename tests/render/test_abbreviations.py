@@ -2,14 +2,14 @@ import pytest
 
 import symqueue as sq
 from symqueue.algebra.rational import Symbol
-from symqueue.checking.deriving import derive
-from symqueue.formula.namespace import Namespace
+from symqueue.appendices.outline import Outliner
+from symqueue.deriving import abbreviations
+from symqueue.deriving.abbreviations import Abbreviator
+from symqueue.deriving.values import derive
+from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.source import Source
 from symqueue.formula.spelling import plain
 from symqueue.readers.document import Document
-from symqueue.render import abbreviations
-from symqueue.render.abbreviations import Abbreviator
-from symqueue.render.outline import Outliner
 
 TOTAL = {"lambda": "lambda_1 + lambda_2 + lambda_3"}
 RATES = ("lambda_1", "lambda_2", "lambda_3")

@@ -5,13 +5,13 @@ import re
 
 import pytest
 
-from symqueue.formula.namespace import Namespace
-from symqueue.formula.reading import Reader
-from symqueue.formula.scope import Scope
+from symqueue.formula.evaluation.namespace import Namespace
+from symqueue.formula.evaluation.scope import Scope
+from symqueue.formula.syntax.reading import Reader
 from symqueue.formula.tree import Chain, Name
-from symqueue.render.naming import Names
-from symqueue.render.typesetting import Typesetter
-from symqueue.render.widths import width
+from symqueue.render.latex.naming import Names
+from symqueue.render.latex.typesetting import Typesetter
+from symqueue.render.latex.widths import width
 
 
 def polynomial(terms, seed):

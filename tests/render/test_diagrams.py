@@ -1,6 +1,6 @@
 import symqueue as sq
+from symqueue.appendices.diagrams import diagram_of
 from symqueue.formula.spelling import plain
-from symqueue.render.diagrams import diagram_of
 
 
 def edges(model):

@@ -1,8 +1,9 @@
 import pytest
 
-from symqueue.formula.reading import Reader
-from symqueue.render.escaping import latex_text, markdown_text, slug
-from symqueue.render.latex import latex
+from symqueue.appendices.keys import slug
+from symqueue.formula.syntax.reading import Reader
+from symqueue.render.escaping import latex_text, markdown_text
+from symqueue.render.latex.formulas import latex
 
 
 @pytest.mark.parametrize(

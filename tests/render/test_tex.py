@@ -7,7 +7,7 @@ import pytest
 
 import symqueue as sq
 from symqueue.api.loading import starters
-from symqueue.render.compiling import compile_pdf
+from symqueue.render.latex.compiling import compile_pdf
 
 pytestmark = [
     pytest.mark.tex,

@@ -10,10 +10,13 @@ from symqueue.algebra.fields import DOUBLES, EXACT, Field
 from symqueue.algebra.rational import Symbol, compose, over, symbol, total, variables_of
 from symqueue.errors import TooLarge
 from symqueue.limits import with_limits
-from symqueue.solvers import doubles, interpolation, modular, rationals, stationary
-from symqueue.solvers.elimination import field_weights
-from symqueue.solvers.reductions import detailed_balance, equal_states
-from symqueue.solvers.stationary import stationary_law
+from symqueue.solvers.stationary import solve as stationary
+from symqueue.solvers.stationary.doubles import solve as doubles
+from symqueue.solvers.stationary.elimination import field_weights
+from symqueue.solvers.stationary.modular import interpolation, rationals
+from symqueue.solvers.stationary.modular import primes as modular
+from symqueue.solvers.stationary.reductions import detailed_balance, equal_states
+from symqueue.solvers.stationary.solve import stationary_law
 
 a, b, c = map(symbol, "abc")
 POINT = {Symbol("a"): fmpq(7, 3), Symbol("b"): fmpq(1, 2), Symbol("c"): fmpq(5)}

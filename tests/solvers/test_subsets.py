@@ -7,8 +7,8 @@ from flint import fmpq
 
 import symqueue as sq
 from symqueue.algebra.rational import symbol, variables_of
-from symqueue.models import skill_loss
-from symqueue.solvers.subsets import Recursion, SymbolicRecursion, changed
+from symqueue.models.skills import loss as skill_loss
+from symqueue.solvers.product_form.subsets import Recursion, SymbolicRecursion, changed
 
 a, b, c, d = map(symbol, "abcd")
 RING = [frozenset({j, (j + 1) % 4}) for j in range(4)]

@@ -13,8 +13,8 @@ import pytest
 
 import symqueue as sq
 from symqueue import limits
-from symqueue.solvers import workers
-from symqueue.solvers.workers import run_all, with_workers
+from symqueue import parallel as workers
+from symqueue.parallel import run_all, with_workers
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -77,7 +77,7 @@ def test_progress_goes_to_standard_error_and_is_wiped(monkeypatch, capsys):
 
 INTERRUPTED = """
 import multiprocessing, os, time
-from symqueue.solvers.workers import run_all, with_workers
+from symqueue.parallel import run_all, with_workers
 
 def job(_):
     os.write(1, b"started\\n")

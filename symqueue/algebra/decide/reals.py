@@ -1,0 +1,176 @@
+"""Satisfiability over the reals, by z3's complete procedure for polynomial arithmetic.
+
+Each atom becomes a new variable with some true facts about it, so "unsatisfiable" is sound, while a
+solution is only a candidate that the caller must evaluate. The search is bounded by z3's own count
+of work, so that it ends the same way on every machine.
+"""
+
+from typing import Any, Literal
+
+from flint import fmpq
+
+from symqueue.algebra.conditions import AllOf, Condition, Relation, relations
+from symqueue.algebra.decide.signs import essential
+from symqueue.algebra.functions import E
+from symqueue.algebra.intervals import approximate
+from symqueue.algebra.rational import (
+    Atom,
+    Polynomial,
+    RationalFunction,
+    Symbol,
+    Value,
+    Variable,
+    of_variable,
+    spelt,
+    symbols_of,
+)
+from symqueue.errors import Undefined
+
+WORK = 3_000_000
+_MAX_TERMS = 400
+# z3 counts little of its work on resultants, whose cost explodes with degree and variables.
+_MAX_DEGREE = {0: 60, 1: 60, 2: 16, 3: 8}  # by the number of variables; beyond, 6
+_BACKSTOP_MS = 10_000  # z3 does not count all of its work on algebraic numbers
+
+Answer = dict[Symbol, fmpq] | Literal["unsatisfiable", "unknown"]
+
+
+def solve(condition: Condition, work: int = WORK) -> Answer:
+    """Values at which the condition may hold, rounded to rationals; or that there are none."""
+    if isinstance(condition, bool):
+        return {} if condition else "unsatisfiable"
+    values = [essential(part).value for part in relations(condition)]
+    polynomials = [p for v in values if isinstance(v, RationalFunction) for p in (v.num, v.den)]
+    if sum(map(len, polynomials)) > _MAX_TERMS or any(map(_too_hard, polynomials)):
+        return "unknown"
+    import z3
+
+    encoder = _Encoder(z3)
+    formula = encoder.condition(condition)
+    solver = z3.Then(
+        "simplify", "elim-term-ite", "purify-arith", "qfnra-nlsat", ctx=encoder.context
+    ).solver()
+    solver.set(rlimit=work, timeout=_BACKSTOP_MS)
+    solver.add(formula, *encoder.facts)
+    outcome = solver.check()
+    if outcome != z3.sat:
+        return "unsatisfiable" if outcome == z3.unsat else "unknown"
+    found = {}
+    for variable, term in encoder.terms.items():
+        if isinstance(variable, Symbol):
+            number = solver.model().eval(term, model_completion=True)
+            number = number.approx(30) if z3.is_algebraic_value(number) else number
+            found[variable] = fmpq(number.as_string())
+    return found
+
+
+def _too_hard(polynomial: Polynomial) -> bool:
+    count = sum(degree > 0 for degree in polynomial.degrees())
+    return len(polynomial) > 4 and polynomial.total_degree() > _MAX_DEGREE.get(count, 6)
+
+
+class _Encoder:
+    def __init__(self, z3: Any) -> None:
+        self.z3, self.context = z3, z3.Context()
+        self.terms: dict[Variable, Any] = {}
+        self.facts: list[Any] = []
+
+    def number(self, value: Any) -> Any:
+        return self.z3.RealVal(spelt(value), self.context)
+
+    def condition(self, condition: Condition) -> Any:
+        if isinstance(condition, bool):
+            return self.z3.BoolVal(condition, self.context)
+        if not isinstance(condition, Relation):
+            join = self.z3.And if isinstance(condition, AllOf) else self.z3.Or
+            return join([self.condition(part) for part in condition.parts])
+        num, den = self.fraction(essential(condition).value)
+        if condition.op in ("=", "!="):
+            return num == 0 if condition.op == "=" else num != 0
+        return num * den > 0 if condition.op == ">" else num * den >= 0
+
+    def fraction(self, value: Value) -> tuple[Any, Any]:
+        if not isinstance(value, RationalFunction):
+            return self.number(value), self.number(1)
+        return self.polynomial(value.variables, value.num), self.polynomial(
+            value.variables, value.den
+        )
+
+    def value(self, value: Value) -> Any:
+        num, den = self.fraction(value)
+        return num / den
+
+    def polynomial(self, variables: tuple[Variable, ...], polynomial: Polynomial) -> Any:
+        terms = [
+            self.z3.Product(
+                [
+                    self.number(c),
+                    *(
+                        self.variable(v)
+                        for v, n in zip(variables, powers, strict=True)
+                        for _ in range(min(n, 999))
+                    ),
+                ]
+            )
+            if max(powers) < 999
+            else self.z3.FreshReal(ctx=self.context)
+            for powers, c in polynomial.terms()
+        ]
+        return self.z3.Sum(terms)
+
+    def variable(self, variable: Variable) -> Any:
+        if variable not in self.terms:
+            x = self.terms[variable] = self.z3.Real(f"x{len(self.terms)}", self.context)
+            if variable.positive:
+                self.facts.append(x >= 1 if variable.integer else x > 0)
+            if isinstance(variable, Atom):
+                self.facts += self.about(variable, x)
+        return self.terms[variable]
+
+    def about(self, atom: Atom, x: Any) -> list[Any]:
+        z3, name = self.z3, atom.function
+        if name == "sum":
+            return []
+        facts = self.enclosure(atom, x)
+        arguments = [self.value(argument) for argument in atom.arguments]
+        if name in ("max", "min"):
+            facts += [x >= a if name == "max" else x <= a for a in arguments]
+            facts.append(z3.Or([x == a for a in arguments]))
+        elif name in ("sin", "cos"):
+            facts += [x >= -1, x <= 1]
+        elif name == "floor":
+            facts += [x <= arguments[0], arguments[0] < x + 1]
+        elif name == "factorial":
+            facts.append(z3.Implies(arguments[0] >= 0, x > 0))
+        elif name == "log":
+            (a,) = arguments
+            facts.append(
+                z3.Implies(
+                    a > 0, z3.And(x <= a - 1, x * a >= a - 1, z3.Implies(x == a - 1, a == 1))
+                )
+            )
+        elif name == "power":
+            base, exponent = arguments
+            growth = (base - 1) * exponent
+            signs = z3.And(x > 0, (x > 1) == (growth > 0), (x < 1) == (growth < 0))
+            facts.append(z3.Implies(base > 0, signs))
+            if atom.arguments[0] == E:
+                facts += [z3.Or(x > 1 + exponent, exponent == 0), x * (1 - exponent) <= 1]
+            if atom.order:
+                root = z3.Product([x] * atom.order) == self.value(atom.whole)
+                facts.append(
+                    root
+                    if atom.arguments[0] == -1 and atom.whole == 1
+                    else z3.Implies(base >= 0, z3.And(root, x >= 0))
+                )
+        return facts
+
+    def enclosure(self, atom: Atom, x: Any) -> list[Any]:
+        if symbols_of(of_variable(atom)) or atom.order:
+            return []
+        try:
+            near = approximate(of_variable(atom), 15)
+        except Undefined:
+            return []
+        margin = abs(near) / 10**14 or fmpq(1, 10**14)
+        return [x > self.number(near - margin), x < self.number(near + margin)]

@@ -1,0 +1,1 @@
+"""What an appendix says, in no format yet: its outline, definitions, steps and results."""

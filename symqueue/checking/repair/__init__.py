@@ -1,0 +1,1 @@
+"""The search for what a refuted step should have said."""

@@ -1,0 +1,1 @@
+"""Values of expressions, and their short forms, tables, sweeps and NumPy functions."""

@@ -1,0 +1,1 @@
+"""Evaluating a syntax tree, with the names of a document, to an exact value."""

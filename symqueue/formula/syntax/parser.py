@@ -1,0 +1,286 @@
+"""The grammar of expressions, by recursive descent. It consumes every token or fails.
+
+From loosest to tightest: if-else, <=> and =>, or, and, not, relations, set operations and ranges,
++ and -, * and /, juxtaposition, then powers and factorials. `operands.py` reads the operands.
+
+The grammar depends on context throughout: on which names take arguments, on whether a bar opens,
+closes or means "given", and on the spelling. That is why no parser generator is used.
+"""
+
+from dataclasses import replace
+from itertools import takewhile
+
+from symqueue.formula.names import GREEK
+from symqueue.formula.syntax.binders import full_name
+from symqueue.formula.syntax.characters import unreadable
+from symqueue.formula.syntax.cursor import Cursor
+from symqueue.formula.syntax.dots import DOTS, fill
+from symqueue.formula.syntax.lexer import RELATIONS
+from symqueue.formula.syntax.operands import OperandReader
+from symqueue.formula.tree import (
+    INFINITY,
+    Add,
+    Apply,
+    Binder,
+    Cases,
+    Chain,
+    Div,
+    Logic,
+    Mul,
+    Name,
+    Neg,
+    Node,
+    Number,
+    Pow,
+    Vector,
+    is_condition,
+    walk,
+)
+
+_WEDGES = {"and": r"\wedge", "or": r"\vee"}
+_SET_OPERATIONS = {r"\cup": "union", r"\cap": "intersect", r"\setminus": "setminus"}
+
+
+class Parser(OperandReader):
+    def expression(self) -> Node:
+        value = self.logic()
+        ahead = self.tokens.ahead_in_group() if self.tokens.sign() == "if" else []
+        if not any(token.text == "else" for token in ahead):
+            return value
+        values, conditions = [value], []
+        while self.tokens.accept("if"):
+            conditions.append(self.logic())
+            self.tokens.expect("else")
+            values.append(self.logic())
+        return Cases(tuple(values), tuple(conditions), at=value.at)
+
+    def logic(self, level: int = 0) -> Node:
+        if level == 4:
+            count = 0
+            while self.tokens.accept("not"):
+                count += 1
+            value = self.relation()
+            return Logic("not", (value,), at=value.at) if count % 2 else value
+        operator = ("<=>", "=>", "or", "and")[level]
+        operands = [self.logic(level + 1)]
+        while sign := self.tokens.accept(operator, _WEDGES.get(operator, operator)):
+            if len(operands) > 1 and level < 2:
+                raise unreadable(f"a second {operator} needs brackets", sign.at)
+            operands.append(self.logic(level + 1))
+        return Logic(operator, tuple(operands), at=operands[0].at) if operands[1:] else operands[0]
+
+    def relation(self) -> Node:
+        operands = [self.set_expression()]
+        operators: list[str] = []
+        while self.tokens.sign() in RELATIONS or (self.tokens.sign(), self.tokens.sign(1)) == (
+            "not",
+            "in",
+        ):
+            negated = self.tokens.accept("not")
+            operator = self.tokens.take().text
+            if (
+                operator == "in"
+                and not negated
+                and not operators
+                and (bounds := self._bounds(operands[0]))
+            ):
+                return bounds
+            operators.append("notin" if negated else operator)
+            operands.append(self.set_expression(after_relation=True))
+        return (
+            Chain(tuple(operands), tuple(operators), at=operands[0].at)
+            if operators
+            else operands[0]
+        )
+
+    def _bounds(self, subject: Node) -> Node | None:
+        """x in [a, b), or in the reals, as inequalities; n in the naturals as a range."""
+        if isinstance(subject, Vector):
+            return None
+        if self.tokens.sign() == r"\mathbb":
+            domain = self.operand()
+            name = full_name(domain) if isinstance(domain, Name) else ""
+            if name == "RR":
+                return Chain((Neg(INFINITY), subject, INFINITY), ("<", "<"), at=subject.at)
+            if name not in ("NN", "NN_0"):
+                raise unreadable("only N, N_0 and R are read here; write the range", domain.at)
+            start = Number("1" if name == "NN" else "0")
+            return Chain((subject, Apply("range", (start, INFINITY))), ("in",), at=subject.at)
+        if self.tokens.sign() not in ("(", "["):
+            return None
+        if sum(token.text == "," for token in self.tokens.ahead_in_group(skip=1)) != 1:
+            return None
+        opening = self.tokens.take()
+        low = self.set_expression()
+        self.tokens.expect(",")
+        high = self.set_expression()
+        closing = self.tokens.accept(")") or self.tokens.expect("]")
+        signs = ("<" + "=" * (opening.text == "["), "<" + "=" * (closing.text == "]"))
+        return Chain((low, subject, high), signs, at=subject.at)
+
+    def _extreme(self, value: Node, after_relation: bool) -> Node:
+        """a ∧ b as the smaller of two numbers, unless it joins two relations."""
+        sign = self.tokens.sign()
+        ahead = takewhile(lambda token: token.text not in (",", ";"), self.tokens.ahead_in_group())
+        joins = after_relation and any(token.text in RELATIONS for token in ahead)
+        if joins or is_condition(value):
+            return value
+        operands = [value]
+        while self.tokens.accept(sign):
+            operands.append(self.additive())
+        if any(
+            isinstance(operand, Add) and id(operand) not in self.bracketed for operand in operands
+        ):
+            raise unreadable(f"a sum beside {sign} needs brackets", value.at)
+        return Apply("min" if sign == r"\wedge" else "max", tuple(operands), at=value.at)
+
+    def set_expression(self, after_relation: bool = False) -> Node:
+        value = self.additive()
+        if self.tokens.sign() in _WEDGES.values():
+            value = self._extreme(value, after_relation)
+        if self.tokens.accept("..", "..."):
+            last = (
+                self.additive() if self.starts_operand() or self.tokens.sign() == "-" else INFINITY
+            )
+            value = Apply("range", (value, last), at=value.at)
+        first, count = self.tokens.sign(), 0
+        while sign := self.tokens.accept(*_SET_OPERATIONS):
+            if sign.text != first:
+                raise unreadable("different set operations need brackets", sign.at)
+            self.within_nesting(count := count + 1)
+            value = Apply(_SET_OPERATIONS[first], (value, self.additive()), at=value.at)
+        return value
+
+    def additive(self) -> Node:
+        terms: list[Node] = []
+        while not terms or self.tokens.sign() in ("+", "-"):
+            start, negative = self.tokens.peek(), False
+            while sign := self.tokens.accept("+", "-"):
+                negative ^= sign.text == "-"
+            if (
+                terms
+                and not negative
+                and self.tokens.sign() == "..."
+                and self.tokens.sign(1) != "*"
+            ):
+                terms.append(replace(DOTS, at=self.tokens.take().at))
+                continue
+            term = self.term()
+            terms.append(Neg(self.visible(term), at=start.at) if negative else term)
+        terms = fill(terms, "sum")
+        return Add(tuple(terms), at=terms[0].at) if terms[1:] else terms[0]
+
+    def term(self, product_index: frozenset[str] = frozenset()) -> Node:
+        """Factors joined by * and /. A product's body ends before a second, unrelated one."""
+        factors = self.juxtaposed(product_index)
+        divisions = 0
+        while self.tokens.sign() in ("*", "/") and not self._unrelated(product_index, 1):
+            sign = self.tokens.take()
+            if sign.text == "*" and self.tokens.sign() == "...":
+                factors.append(replace(DOTS, at=self.tokens.take().at))
+                continue
+            minus = self.tokens.accept("-", "+")
+            more = self.juxtaposed(product_index)
+            if minus and minus.text == "-":
+                more = [Neg(self._product(more), at=minus.at)]
+            if sign.text == "*":
+                factors += more
+                continue
+            self.within_nesting(divisions := divisions + 1)
+            below, after = (more[:1], more[1:]) if self.loose_slash else (more, [])
+            above = self.visible(self._product(factors))
+            factors = [self.fraction(above, self.visible(self._product(below))), *after]
+        return self._product(factors)
+
+    def _product(self, factors: list[Node]) -> Node:
+        factors = fill(factors, "prod")
+        return (
+            Mul(tuple(map(self.visible, factors)), at=factors[0].at) if factors[1:] else factors[0]
+        )
+
+    def _unrelated(self, indices: frozenset[str], ahead: int) -> bool:
+        """Whether a sum or product that does not use `indices` comes next."""
+        if not indices or self.tokens.sign(ahead) not in (r"\prod", r"\sum"):
+            return False
+        key = self.tokens.peek(ahead).at, self.tokens.position
+        if key not in self.lookahead:
+            trial = Parser(
+                Cursor(self.tokens.tokens[self.tokens.position + ahead : -1], 0),
+                self.vocabulary,
+                self.latex,
+            )
+            trial.depth, trial.bars = self.depth + 10, self.bars
+            nodes = list(walk(trial.operand()))
+            own = {name for node in nodes if isinstance(node, Binder) for name in node.names}
+            words = {node.base for node in nodes if isinstance(node, Name)} - own
+            self.lookahead[key] = (
+                words
+                | {
+                    letter
+                    for word in words
+                    if len(word) == 2 and word not in GREEK
+                    for letter in word
+                }
+                - own
+            )
+        return not indices & self.lookahead[key]
+
+    def juxtaposed(
+        self, product_index: frozenset[str] = frozenset(), plain_only: bool = False
+    ) -> list[Node]:
+        factors = [self.power()]
+        while not self._unrelated(product_index, 0):
+            token = self.tokens.peek()
+            if (
+                self.latex
+                and token.text == "..."
+                and isinstance(factors[-1], Name | Div)
+                and self._dots_in_product(factors[-1])
+            ):
+                factors.append(replace(DOTS, at=self.tokens.take().at))
+                continue
+            if not self.starts_operand() or (plain_only and self.starts_function()):
+                break
+            after_number = self.tokens.peek(-1).kind == "number" and isinstance(factors[-1], Number)
+            if token.kind == "number" and after_number:
+                raise unreadable("two numbers stand side by side", token.at)
+            factor = self.power()
+            if token.text == "(" and is_condition(factor):
+                if factors[-1] != Number("1"):
+                    raise unreadable("a side condition needs a comma before it", token.at)
+                factors[-1] = Apply("ind", (factor,), at=token.at)
+                continue
+            factors.append(factor)
+        return factors
+
+    def _dots_in_product(self, before: Node) -> bool:
+        return isinstance(before, Div) or (isinstance(before, Name) and bool(before.subscripts))
+
+    def power(self) -> Node:
+        value = self.operand()
+        count = 0
+        while sign := self.tokens.accept("^", "!"):
+            self.within_nesting(count := count + 1)
+            value = self.visible(value)
+            if sign.text == "^":
+                value = self.raised(value)
+            elif self.tokens.sign() == "!":
+                raise unreadable("a double factorial is not read", sign.at)
+            else:
+                value = Apply("factorial", (value,), at=value.at)
+        return value
+
+    def raised(self, base: Node) -> Node:
+        """`base` with the superscript that follows: a power, or a positive or negative part."""
+        braced = self.tokens.sign() == "{" and self.tokens.sign(2) == "}"
+        sign = self.tokens.sign(1 if braced else 0)
+        after = self.tokens.peek(1)
+        signed_exponent = (
+            not braced
+            and not after.spaced
+            and (after.kind in ("number", "word") or after.text == "(")
+        )
+        if sign in ("+", "-") and (not signed_exponent or (self.latex and sign == "+")):
+            self.tokens.position += 3 if braced else 1
+            return Apply("pos", (base if sign == "+" else Neg(base),), at=base.at)
+        return Pow(base, self.superscript(), at=base.at)

@@ -1,0 +1,1 @@
+"""Birth-and-death processes in one or more variables."""

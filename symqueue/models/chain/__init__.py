@@ -1,0 +1,1 @@
+"""General finite chains, from edges, a generator or guarded transitions, and couplings."""

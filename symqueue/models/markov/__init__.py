@@ -1,0 +1,1 @@
+"""What every finite chain can answer: its law, structure, passage times and transients."""

@@ -1,0 +1,1 @@
+"""Chains that are given in the PRISM language."""

@@ -1,0 +1,1 @@
+"""The textbook queues by name, and their measures."""

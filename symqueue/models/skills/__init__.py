@@ -1,0 +1,1 @@
+"""Systems in which each server has its own skills: loss, queueing, matching and staffing."""

@@ -1,0 +1,1 @@
+"""Generators and skill matrices from CSV files."""

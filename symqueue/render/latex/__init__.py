@@ -1,0 +1,1 @@
+"""Formulas, tables and pictures as LaTeX that fits the page."""

@@ -1,0 +1,1 @@
+"""Flows, Hall's conditions and FCFS product forms on a compatibility graph."""

@@ -1,0 +1,1 @@
+"""The stationary law of an irreducible finite chain. `solve` picks the method."""

@@ -1,0 +1,1 @@
+"""Stationary weights in machine arithmetic, for chains too large to solve exactly."""

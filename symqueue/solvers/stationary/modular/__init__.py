@@ -1,0 +1,1 @@
+"""Exact stationary weights, from computations modulo primes."""
