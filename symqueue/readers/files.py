@@ -6,8 +6,10 @@ from pathlib import Path
 from symqueue.errors import SymqueueError, located
 from symqueue.limits import current, within
 
-MARKDOWN = (".md", ".markdown", ".qmd")
-PAPERS = (".tex", ".ltx", *MARKDOWN)
+MARKDOWN = (".md", ".markdown", ".qmd", ".rmd")
+NOTEBOOK = ".ipynb"
+PLAIN_TEXT = ".txt"
+PAPERS = (".tex", ".ltx", *MARKDOWN, NOTEBOOK, PLAIN_TEXT)
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

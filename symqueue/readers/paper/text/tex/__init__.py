@@ -1,0 +1,1 @@
+"""TeX's reading of a text: tokens, macros, conditionals and files, then prose and formulas."""
