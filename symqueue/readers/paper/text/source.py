@@ -35,12 +35,15 @@ class Folder:
         self.root = root
         self.allow_outside = allow_outside
         self._sources: dict[Path, Source] = {}
+        self._found: dict[str, Path | None] = {}
         self._size = 0
 
     def find(self, name: str) -> Path | None:
         """The file of this name, if it exists. One that may not be read raises an error."""
-        path = beside(self.root, name, self.allow_outside)
-        return path if path.exists() else None
+        if name not in self._found:
+            path = beside(self.root, name, self.allow_outside)
+            self._found[name] = path if path.exists() else None
+        return self._found[name]
 
     def read(self, path: Path) -> Source:
         if path not in self._sources:

@@ -8,7 +8,7 @@ import re
 from functools import cache
 
 from markdown_it import MarkdownIt
-from markdown_it.rules_block import StateBlock
+from markdown_it.rules_block import StateBlock, html_block
 from mdit_py_plugins.colon_fence import colon_fence_plugin
 from mdit_py_plugins.front_matter import front_matter_plugin
 
@@ -22,6 +22,7 @@ _OPENER = re.compile(
     rf"{delimiters.CODE}|<!--.{{0,2000}}?-->|{delimiters.DISPLAY}|{delimiters.INLINE}|\\.",
     re.VERBOSE,
 )
+_HIDDEN = re.compile(r"<!--(?!.*-->.*(?:\$\$|\\\[|\\begin))|<(?:script|pre|style)\b", re.I)
 _AFTER_CLOSER = re.compile(r"[\s.,;]*(?:\([^()]*\)|\{#.*\})?\s*")
 
 
@@ -33,6 +34,7 @@ def parser(with_front_matter: bool) -> MarkdownIt:
     interrupts = ["paragraph", "reference", "blockquote", "list"]
     markdown.block.ruler.before("colon_fence", "div", _div, {"alt": interrupts})
     markdown.block.ruler.before("lheading", "text_with_display", _text_with_display)
+    markdown.block.ruler.at("html_block", _hidden_html, {"alt": interrupts[:3]})
     return markdown.disable(["inline", "text_join", "reference"])
 
 
@@ -48,6 +50,11 @@ def _div(state: StateBlock, line: int, end: int, silent: bool) -> bool:
         token.info, token.map = match[1].strip(": "), [line, line + 1]
         state.line = line + 1
     return match is not None
+
+
+def _hidden_html(state: StateBlock, line: int, end: int, silent: bool) -> bool:
+    """Only HTML that hides its contents makes a block. Within other tags, Markdown goes on."""
+    return bool(_HIDDEN.match(_line(state, line))) and html_block(state, line, end, silent)
 
 
 def _text_with_display(state: StateBlock, first: int, end: int, silent: bool) -> bool:
@@ -93,6 +100,14 @@ def _end_of_displays(state: StateBlock, line: int, end: int) -> int:
     return line
 
 
+def _starts_display(state: StateBlock, line: int, end: int) -> bool:
+    """Whether a line of dollar signs has a blank line above it, and a formula below."""
+    if _line(state, line).strip() != "$$" or not state.isEmpty(line - 1) or line + 1 >= end:
+        return False
+    below = _line(state, line + 1)
+    return bool(below.strip()) and "$" not in below and not delimiters.is_prose(below)
+
+
 def _closing_line(state: StateBlock, first: int, end: int, opener: str, closer: str) -> int | None:
     """A display may hold blank lines, but not if prose or another display follows them."""
     after_blank = False
@@ -102,8 +117,10 @@ def _closing_line(state: StateBlock, first: int, end: int, opener: str, closer: 
         if after_blank and delimiters.is_prose(text if found < 0 else text[:found]):
             return None
         if found >= 0:
+            if not after_blank or closer != opener:
+                return line
             is_last = _AFTER_CLOSER.fullmatch(text, found + len(closer))
-            return line if is_last or not after_blank or closer != opener else None
+            return line if is_last and not _starts_display(state, line, end) else None
         if text.startswith("```") or (after_blank and text.startswith(opener)):
             return None
         after_blank = after_blank or not text

@@ -3,6 +3,7 @@
 import html
 import re
 from dataclasses import replace
+from urllib.parse import unquote
 
 from symqueue.checking.claims import Origin
 from symqueue.readers.paper.text.markdown import delimiters
@@ -20,15 +21,18 @@ _MARKUP = re.compile(
     rf"""(?=[$\\`<%{{@!\[\]*_(])(?:
       \$`(?P<quoted>[^`]{{1,2000}})`\$
     | (?:\{{(?P<role>[\w:-]{{1,30}})\}})?{delimiters.CODE}
-    | <!--(?P<comment>.*?)(?:-->|(?P<unclosed>\Z))
-    | <(?P<raw>script|style|pre|code)\b[^<>]*>.{{0,20000}}?</(?P=raw)>
-    | (?P<remark>%+[ ]*symqueue[ ]*:[^\n]*)
+    | (?P<comment><!--)
+    | <(?P<raw>script|style|pre|code)\b[^<>]*>(?:(?!<(?P=raw)).)*?</(?P=raw)>
+    | (?<!%)(?P<remark>%++[ ]*symqueue[ ]*:[^\n]*)
     | {delimiters.DISPLAY}
     | {delimiters.INLINE}
-    | (?P<escapes>\\\\?)\((?P<parenthesised>(?:(?!\$\$).){{1,2000}}?)(?P=escapes)\)
+    | (?P<escapes>\\\\?)\(
+      (?P<parenthesised>(?>\\text\{{[^{{}}]{{0,200}}\}}|(?!\$\$|\\\().){{1,2000}}?)(?P=escapes)\)
     | (?P<definer>{DEFINER})
     | (?:\\(?:eq)?ref\{{|\\@ref\(|@(?=eq-))(?P<reference>[\w:.-]*\w)[}})]?
     | \\(?P<escaped>[^A-Za-z0-9])
+    | (?:!\[[^\]]{{0,300}}\]\(|<img[^<>]{{0,200}}?src=")https?://latex\.codecogs\.com/[\w.]+\?
+      (?P<pictured>[^"\n]{{1,2000}}?)(?:"[^<>]{{0,2000}}>|\)(?=\s*(?:\n|\Z)|\]\())
     | </?[A-Za-z][A-Za-z0-9-]*(?:\s+[\w:-]+\s*=[^<>]{{0,2000}}|\s*/?)>
     | !\[[^\]$]{{0,300}}\]\([^()]{{0,2000}}\) | \]\([^()\s$]{{0,2000}}\)
     | \[(?=[^\[\]]{{0,300}}\]\([^()\s$]{{0,2000}}\))
@@ -47,6 +51,13 @@ _LABEL = re.compile(
 _LONE_NUMBER = re.compile(rf"\s*({_NUMBER})\s*")
 _LONE_TAG = re.compile(r"\\tag\*?\s*\{\(?([^{}()]*)\)?\}")
 _BLANK_LINE = re.compile(r"\n\s*\n|\Z")
+_ENCODED = re.compile(r"%[2-7][0-9A-Fa-f]|&\w+;|\\(?:dpi\{\d+\}|bg(?:_\w+|\{\w+\}))")
+
+
+def _decoded(match: re.Match[str]) -> str:
+    code = match[0]
+    character = html.unescape(unquote(code))
+    return (character if len(character) == 1 else "").rjust(len(code))
 
 
 class Passage:
@@ -58,6 +69,7 @@ class Passage:
         self.source = source
         self.text = text
         self.shift = shift
+        self._last_comment_end = text.rfind("-->")
 
     def origin(self, offset: int) -> Origin:
         return self.source.origin(self.shift + offset)
@@ -99,6 +111,9 @@ class Passage:
         start = match.start()
         if match["display"]:
             return self._display(match)
+        if match["pictured"]:
+            self._pictured(match)
+            return match.end()
         if match["definer"]:
             return self._definition(start)
         if match["inline"] and not delimiters.is_formula(match):
@@ -110,17 +125,27 @@ class Passage:
             if match[group] and (group != "code" or match["role"] == "math"):
                 self.formula(start, *match.span(group), displayed=False)
                 return match.end()
-        if match["unclosed"] is not None:
-            self.page.gap("this comment is never closed", self.origin(start))
-            return match.start("comment")
-        if directive := DIRECTIVE.match(match["comment"] or match["remark"] or ""):
-            origin = self.origin(match.start("comment" if match["comment"] else "remark"))
-            self.page.add(Comment(directive[1].strip(), origin))
+        if match["comment"]:
+            return self._comment(match)
+        if match["remark"]:
+            self._directive(*match.span())
         elif match["reference"] or match["role"] in ("eq", "ref", "numref", "prf:ref"):
             self.page.write(f"(ref:{match['reference'] or match['code']})", self.origin(start))
         elif words := match["code"] or match["escaped"]:
             self.page.write(words, self.origin(start))
         return match.end()
+
+    def _comment(self, match: re.Match[str]) -> int:
+        if self._last_comment_end < match.end():
+            self.page.gap("this comment is never closed", self.origin(match.start()))
+            return match.end()
+        end = self.text.index("-->", match.end())
+        self._directive(match.end(), end)
+        return end + len("-->")
+
+    def _directive(self, start: int, end: int) -> None:
+        if directive := DIRECTIVE.match(self.text, start, end):
+            self.page.add(Comment(directive[1].strip(), self.origin(start)))
 
     def _display(self, match: re.Match[str]) -> int:
         if not delimiters.opens_display(match):
@@ -139,6 +164,13 @@ class Passage:
         name = (label["name"] or label["number"] or label["target"]) if label else ""
         self.formula(match.start(), start, after if match["environment"] else end, True, name)
         return label.end() if label else after
+
+    def _pictured(self, match: re.Match[str]) -> None:
+        """A formula in the address of an image, decoded so that each character keeps its place."""
+        text = _ENCODED.sub(_decoded, match[0])
+        passage = Passage(self.typesetter, self.source, text, self.shift + match.start())
+        start, end = (offset - match.start() for offset in match.span("pictured"))
+        passage.formula(0, start, end, displayed=r"\inline" not in text)
 
     def _definition(self, start: int) -> int:
         text = self.input(start, len(self.text))

@@ -108,9 +108,8 @@ def is_conditional(tex: Expander, name: Meaning) -> bool:
 def _skip(tex: Expander, command: Token, stops: tuple[str, ...]) -> list[Token]:
     """Pass over one branch, and the token that ends it."""
     stream = tex.stream
-    stream.check_patience()
     mark, taken, depth = stream.mark(), list[Token](), 0
-    while token := stream.take():
+    for token in stream.search():
         taken.append(token)
         name = tex.meanings.of(token.text)
         if depth == 0 and name in stops:

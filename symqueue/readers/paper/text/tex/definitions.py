@@ -2,11 +2,10 @@ r"""The commands that define commands: `\def`, `\let`, `\newcommand` and their k
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
-from typing import Literal, TypeAlias
 
 from symqueue.errors import SymqueueError
+from symqueue.readers.paper.text.tex.assignment import Manner, define
 from symqueue.readers.paper.text.tex.expander import Expander, Handler
 from symqueue.readers.paper.text.tex.meanings import (
     MANDATORY,
@@ -14,52 +13,9 @@ from symqueue.readers.paper.text.tex.meanings import (
     STAR,
     Body,
     Definition,
-    Meaning,
     Parameter,
 )
 from symqueue.readers.paper.text.tex.tokens import Token, is_blank, is_command, is_comment, spelled
-from symqueue.readers.paper.text.tex.vocabulary import FUNDAMENTAL, KNOWN, STRUCTURE
-
-# What to do if the name is taken: LaTeX's \newcommand complains, and keeps the paper's first one.
-Manner: TypeAlias = Literal["new", "renew", "provide"]
-
-_PROGRAMMING = re.compile(
-    r".*@.*|\\(?:if(?!f$).*|.?def|let|futurelet|csname|expandafter|catcode|setbox|[hv]box|advance"
-    r"|halign|ialign|ooalign|global|(?:re)?new[a-z]+|input|[be][a-z]*group)"
-)
-
-
-def define(tex: Expander, name: str, meaning: Meaning, manner: Manner = "renew") -> None:
-    """Give a command a meaning, unless that would hide what the paper says."""
-    setting, meanings = tex.setting, tex.meanings
-    globally, setting.is_global, setting.is_protected = setting.is_global, False, False
-    earlier = meanings.of(name)
-    if name in STRUCTURE or not (is_command(name) or name == "~"):
-        return
-    if manner == "provide" and not meanings.is_free(name):
-        return
-    is_papers_own = isinstance(earlier, Definition) and not earlier.provisional
-    if manner == "new" and is_papers_own and not setting.in_markdown:
-        return
-    parts = meaning.body if isinstance(meaning, Definition) else (meaning,)
-    used = [part for part in parts if isinstance(part, str) and is_command(part)]
-    if name in KNOWN and any(_is_unknown_internal(tex, part) for part in used):
-        return
-    if setting.in_publishers_file:
-        is_switch = meaning in (r"\iftrue", r"\iffalse")
-        if name in FUNDAMENTAL or (name in KNOWN and not isinstance(meaning, Definition)):
-            return
-        if not is_switch and any(_PROGRAMMING.fullmatch(part) for part in (name, *used)):
-            return
-        if isinstance(meaning, Definition) and not meaning.is_simple:
-            return
-    if isinstance(meaning, Definition) and (setting.in_publishers_file or setting.in_built_in):
-        meaning = replace(meaning, provisional=True)
-    meanings.assign(name, meaning, globally)
-
-
-def _is_unknown_internal(tex: Expander, name: str) -> bool:
-    return "@" in name and name not in tex.meanings.table and name != r"\@ifnextchar"
 
 
 def body_of(tokens: list[Token], arity: int, shift: int = 0) -> Body:
@@ -139,8 +95,7 @@ def _new_name(tex: Expander, command: Token) -> str:
     tex.stream.accept("*")
     names = [token.text for token in tex.stream.argument(command) if not is_blank(token.text)]
     if len(names) != 1 or not (is_command(names[0]) or names[0] == "~"):
-        if not tex.setting.in_publishers_file:
-            tex.page.gap(f"{command.text} is not followed by one command", command.span.origin)
+        tex.complain(f"{command.text} is not followed by one command", command)
         return "?"
     return names[0]
 
@@ -217,8 +172,7 @@ def _document_command(tex: Expander, command: Token, manner: Manner) -> None:
 def _refuse_arguments(tex: Expander, name: str, command: Token) -> None:
     """Leave a macro unexpanded, without leaving an earlier meaning in force."""
     define(tex, name, name)
-    if not tex.setting.in_publishers_file:
-        tex.page.gap(f"the arguments of {name} are of a kind not read", command.span.origin)
+    tex.complain(f"the arguments of {name} are of a kind not read", command)
 
 
 def _operator(tex: Expander, command: Token) -> None:
@@ -288,7 +242,9 @@ def _theorem(tex: Expander, command: Token) -> None:
 
 
 def _new_switch(tex: Expander, command: Token) -> None:
-    name = tex.stream.single(command).text
+    name = _new_name(tex, command)
+    if not name.startswith(r"\if"):
+        return
     tex.meanings.assign(name, r"\iffalse")
     for value in ("true", "false"):
         setter = Definition((r"\let", name, r"\if" + value))

@@ -2,7 +2,7 @@
 
 No library does this job. pylatexenc parses, but does not expand. plasTeX expands, but its tokens
 have no columns, it imports Python modules and calls kpsewhich for the names that a paper gives it,
-and it has no bound on its work.
+and it does not count its work against our limits.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -53,6 +53,14 @@ class Expander:
     def comment(self, token: Token) -> None:
         if match := DIRECTIVE.match(token.text):
             self.page.add(Comment(match[1].strip(), token.span.origin))
+
+    def complain(self, message: str, command: Token) -> None:
+        """Report a gap, unless it lies in the workings of a package."""
+        if not self.setting.in_program:
+            self.page.gap(message, command.span.origin)
+
+    def obeys(self, name: str) -> bool:
+        return name in self._commands
 
     def next(self) -> Token | None:
         """The next token that is to be set, under its built-in name."""

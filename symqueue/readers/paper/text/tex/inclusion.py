@@ -22,11 +22,14 @@ _SYSTEM_FILE = re.compile(
 _PICTURE_FILE = re.compile(r".*\.(?:pdf_tex|pdf_t|pstex_t|eps_tex|pgf|tikz)")
 _BEGIN_DOCUMENT = re.compile(r"^[^%\n]*?\\begin\s*\{document\}", re.MULTILINE)
 _MOST_INTERNALS = 150  # a style file with more @ signs than this is a publisher's program
+_FEW_INTERNALS = 30
+_LARGEST_PACKAGE = 500_000  # bytes; anything larger holds fonts or drawings
 
 
 def _find(tex: Expander, names: list[str]) -> Path | None:
     """Look where TeX would, and then beside the file that asks."""
     stream, main, refusal = tex.stream, tex.setting.main_folder, None
+    names = [name for name in names if "\\" not in name]  # those hold an unknown macro
     folders = [posixpath.join(main, stream.input.folder), main, ""]
     if stream.input.path and stream.input.path.is_relative_to(tex.folder.root.parent):
         folders.append(stream.input.path.parent.relative_to(tex.folder.root.parent).as_posix())
@@ -124,7 +127,7 @@ def _if_file_exists(tex: Expander, command: Token) -> None:
     try:
         exists = _find_part(tex, name) is not None
     except SymqueueError as error:
-        tex.page.gap(error.message, command.span.origin)
+        tex.complain(error.message, command)
         exists = False
     choose(tex, command, exists)
 
@@ -132,17 +135,21 @@ def _if_file_exists(tex: Expander, command: Token) -> None:
 def _open_package(tex: Expander, path: Path) -> None:
     """A package sets nothing, and leaves no group open."""
     stream, setting, page = tex.stream, tex.setting, tex.page
-    before = (stream.at_is_letter, setting.in_publishers_file, page.muted)
+    if path.stat().st_size > _LARGEST_PACKAGE:
+        return
+    before = (stream.at_is_letter, setting.in_program, setting.in_publishers_file, page.muted)
     height = len(tex.meanings.groups)
 
     def restore() -> None:
-        stream.at_is_letter, setting.in_publishers_file, page.muted = before
+        stream.at_is_letter, setting.in_program, setting.in_publishers_file, page.muted = before
         tex.meanings.leave_to(height)
 
     opened = _open(tex, path)
     opened.on_close = restore
     stream.at_is_letter = page.muted = True
-    setting.in_publishers_file = opened.lexer.text.count("@") > _MOST_INTERNALS
+    text = opened.lexer.text
+    setting.in_publishers_file = text.count("@") > _MOST_INTERNALS or r"\ProvidesExpl" in text
+    setting.in_program = setting.in_publishers_file or text.count("@") > _FEW_INTERNALS
 
 
 def _packages(tex: Expander, command: Token, suffix: str = ".sty") -> None:

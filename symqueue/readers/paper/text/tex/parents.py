@@ -15,7 +15,7 @@ from symqueue.readers.paper.text.tex.vocabulary import KNOWN
 
 _COMMENT = re.compile(r"(?<!\\)%.*")
 _CLASS = re.compile(r"\\document(?:class|style)|\\begin\s*\{document\}")
-_SUBFILE = re.compile(r"\\documentclass\s*\[([^\]]{1,300})\]\s*\{subfiles\}")
+_SUBFILE = re.compile(r"\\documentclass\s*\[([^\[\]]{1,300})\]\s*\{subfiles\}")
 _ROOT = re.compile(r"%\s*!\s*TeX\s+root\s*=[ \t]*(.*\S)", re.IGNORECASE)
 _COMMAND = re.compile(r"\\[A-Za-z]+")
 _MOST_CANDIDATES = 200

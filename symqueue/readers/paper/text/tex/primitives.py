@@ -118,6 +118,7 @@ COMMANDS: dict[str, Handler] = {
     r"\makeatother": partial(_make_at, letter=False),
     r"\catcode": _catcode,
     r"\ExplSyntaxOn": _skip_expl3,
+    r"\setlength": partial(_ignore, signature="mm"),
     r"\newcolumntype": partial(_ignore, signature="mom"),
 }
 

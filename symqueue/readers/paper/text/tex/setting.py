@@ -13,6 +13,7 @@ class Setting:
     in_markdown: bool = False
     in_preamble: bool = False
     in_document: bool = False
+    in_program: bool = False  # a package that does more than define notation
     in_publishers_file: bool = False  # only its simple definitions are taken
     in_built_in: bool = False  # our own definitions are being read
     is_global: bool = False  # \global stands before the next assignment

@@ -1,17 +1,19 @@
 """The tokens that are still to be read, and the arguments that commands take from them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from symqueue.errors import SymqueueError
-from symqueue.limits import within
+from symqueue.limits import current
 from symqueue.readers.paper.text.pieces import Span
 from symqueue.readers.paper.text.tex.tokens import PARAGRAPH, Lexer, Token, is_blank, is_comment
 
-_COST_OF_READING_AGAIN = 10  # of one token, in the units of the file_size limit
+_SHORTEST_SEARCH = 40  # tokens
+_HALVING = 60_000  # tokens read in vain, after which searches go half as far
+_BRACES_PER_LEVEL = 5
 
 
 @dataclass
@@ -77,12 +79,16 @@ class Stream:
         """Undo the reading of `taken`, which is every token since `mark`."""
         self.push(taken[: mark.pending])
         self.input.lexer.at = mark.at
-        if len(taken) > 100:
-            self._wasted += _COST_OF_READING_AGAIN * len(taken)
+        if len(taken) > _SHORTEST_SEARCH:
+            self._wasted += len(taken)
 
-    def check_patience(self) -> None:
-        """Refuse to search ahead when too many searches have been in vain."""
-        within("file_size", self._wasted, "the search for what is never closed")
+    def search(self) -> Iterator[Token]:
+        """Take tokens in search of an end. Failures shorten later searches, so time is linear."""
+        for _ in range(max(current().file_size >> self._wasted // _HALVING, _SHORTEST_SEARCH)):
+            token = self.take()
+            if token is None:
+                return
+            yield token
 
     def peek(self, skip_blanks: bool = True) -> str:
         """The text of the next token, which stays unread; nothing at the end of the file."""
@@ -130,9 +136,9 @@ class Stream:
     def rest_of_group(self, brace: Token, command: Token) -> list[Token]:
         never_closed = self.input.never_closed
         if (brace.span.start, "}") not in never_closed:
-            self.check_patience()
+            deepest = _BRACES_PER_LEVEL * current().nesting
             mark, taken, opened = self.mark(), list[Token](), [brace]
-            while token := self.take():
+            for token in self.search():
                 if token.text == "{":
                     opened.append(token)
                 elif token.text == "}":
@@ -141,15 +147,16 @@ class Stream:
                         self.last_used = token.span
                         return taken
                 taken.append(token)
+                if len(opened) > deepest:
+                    break
             never_closed.update((each.span.start, "}") for each in opened)
             self.rewind(mark, taken)
         raise SymqueueError(f"the brace after {command.text} is never closed")
 
     def until(self, ending: Sequence[str], long: bool = True) -> list[Token] | None:
         """The tokens before `ending`, outside braces. If it never comes, nothing is read."""
-        self.check_patience()
         mark, taken, depth, size = self.mark(), list[Token](), 0, len(ending)
-        while token := self.take():
+        for token in self.search():
             taken.append(token)
             text = token.text
             if text == "}":
@@ -170,6 +177,8 @@ class Stream:
             return None
         bracket = self.take_visible()
         assert bracket is not None
+        if opening == "{":
+            return self.rest_of_group(bracket, bracket._replace(text="this macro"))
         tokens = self.until([closing], long=False)
         if tokens is None:
             self.push([bracket])
@@ -202,10 +211,9 @@ class Stream:
         return found
 
     def _skip_tokens(self, name: str, verbatim: bool) -> bool:
-        self.check_patience()
         mark, taken, depth, braced = self.mark(), list[Token](), 1, ["{", *name, "}"]
         size = len(braced)
-        while depth and (token := self.take()):
+        for token in self.search():
             taken.append(token)
             if token.text == "}" and len(taken) > size:
                 command, *rest = (each.text for each in taken[-size - 1 :])
@@ -213,6 +221,8 @@ class Stream:
                     depth -= 1
                 elif rest == braced and command == r"\begin" and not verbatim:
                     depth += 1
+            if not depth:
+                break
         if depth:
             self.rewind(mark, taken)
         elif not verbatim:

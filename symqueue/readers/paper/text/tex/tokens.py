@@ -10,13 +10,13 @@ from symqueue.readers.paper.text.source import Source
 PARAGRAPH = r"\par"
 DIRECTIVE = re.compile(r"[\s%]*symqueue\s*:(.*)", re.IGNORECASE | re.DOTALL)
 
-_BLANKS = " \t\n\f\v"
+_BLANKS = " \t\n\f\v\xa0"
 _SPECIAL = frozenset("\\%" + _BLANKS)
 _COMMAND = re.compile(r"\\(?:([A-Za-z]+)|.|\Z)", re.DOTALL)
 _INTERNAL_COMMAND = re.compile(r"\\(?:([A-Za-z@]+)|.|\Z)", re.DOTALL)
-_SPACE = re.compile(r"[ \t\f\v]*(?:\n[ \t\f\v]*(\n[ \t\n\f\v]*)?)?")
+_SPACE = re.compile(r"[ \t\f\v\xa0]*(?:\n[ \t\f\v\xa0]*(\n[ \t\n\f\v\xa0]*)?)?")
 _COMMENT = re.compile(r"[^\n]*")
-_WORDS = re.compile(r"(?:[^\\%{}$~&\n]++|\n(?![ \t\f\v]*\n))++(?<![ \t])|[^\\%{}$~&\s]++")
+_WORDS = re.compile(r"(?:[^\\%{}$~&\n]++|\n(?![ \t\f\v]*\n))++")
 
 _DELIMITED = r"(?P<mark>[^A-Za-z\s{}\\*\[])[^\n]{0,1000}?(?P=mark)"
 _BRACED = r"\{(?:[^{}\n]|\{[^{}\n]*+\}){0,1000}+\}"

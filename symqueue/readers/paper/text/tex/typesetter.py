@@ -80,8 +80,8 @@ class Typesetter:
         message = f"{error.place}: {error.message}" if error.place else error.message
         if formula:
             formula.fault = formula.fault or message
-        elif tex.current and not tex.setting.in_publishers_file:
-            self.page.gap(message, tex.current.span.origin)
+        elif tex.current:
+            tex.complain(message, tex.current)
 
     def _set_tokens(self) -> None:
         tex, math, stream = self.tex, self.math, self.tex.stream
@@ -152,7 +152,7 @@ class Typesetter:
         elif name == r"\title":
             stream.optional()
             self._set_argument(token, page.make_title)
-        elif name in (r"\footnote", r"\footnotetext", r"\marginpar"):
+        elif name in vocabulary.NOTES:
             stream.optional()
             self._set_argument(token, page.cut_running_text)
         elif name in vocabulary.REFERENCES:
@@ -172,7 +172,7 @@ class Typesetter:
             letters = self.tex.name_argument(token).lstrip("\\")
             if letters.isalpha():
                 page.write(unicodedata.normalize("NFC", letters + vocabulary.ACCENTS[name]), origin)
-        elif self.tex.setting.in_preamble:
+        elif self.tex.setting.in_preamble and not self._after_arguments:
             self._drop_arguments(token)
         elif name in vocabulary.SILENT_ARGUMENTS:
             stream.drop(vocabulary.SILENT_ARGUMENTS[name], token)

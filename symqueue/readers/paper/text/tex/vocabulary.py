@@ -36,6 +36,7 @@ HEADINGS = {
     r"\paragraph": 4,
     r"\subparagraph": 5,
 }
+NOTES = commands("footnote footnotetext endnote sidenote marginpar marginnote")
 REFERENCES = commands("ref eqref autoref cref Cref vref pageref nameref labelcref")
 
 # Arguments that set no text, as `Stream.drop` spells them. Later arguments are ordinary text.
@@ -128,7 +129,7 @@ ARITIES = {
         | commands("""
             hat bar tilde vec dot ddot check breve acute grave underline underbrace overbrace boxed
             mathbf mathrm mathit mathsf mathtt mathcal mathbb mathfrak mathscr boldsymbol bm pmb
-            operatorname pmod substack
+            operatorname pmod substack overline widehat widetilde
         """),
         1,
     ),
@@ -166,11 +167,11 @@ _MATHEMATICS = commands("""
     longleftarrow Longleftarrow Longleftrightarrow uparrow downarrow nearrow searrow xrightarrow iff
     implies impliedby therefore because cdots vdots ddots dotsc dotsb colon langle rangle lfloor
     rfloor lceil rceil lbrace rbrace lbrack rbrack vert Vert lvert rvert lVert rVert backslash
-    middle bigl bigr bigm Bigl Bigr Bigm biggl biggr Biggl Biggr overline widehat widetilde choose
+    middle bigl bigr bigm Bigl Bigr Bigm biggl biggr Biggl Biggr choose
     atop overrightarrow limits nolimits displaystyle textstyle scriptstyle scriptscriptstyle mathop
     mathbin mathrel mathord mathopen mathclose smash rm bf it sf tt cal hline eqno ! | qed qedhere
     ensuremath mathchoice lesssim gtrsim small footnotesize large Large noindent P pdfoutput
-    iftrue iffalse csname expandafter
+    b d t iftrue iffalse csname expandafter
 """)
 KNOWN = (
     _MATHEMATICS
