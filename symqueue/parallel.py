@@ -3,7 +3,7 @@
 import signal
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from contextlib import ExitStack, closing, contextmanager
 from contextvars import Context, ContextVar
@@ -142,7 +142,21 @@ def run_all(
     outcomes: Any = (
         workers.map(job, listed) if workers and len(listed) > 1 else (job(x) for x in listed)
     )
+    return _gathered(outcomes, len(listed), description)
+
+
+def in_turn(
+    job: Callable[[Item], Outcome], items: Iterable[Item], description: str = ""
+) -> list[Outcome]:
+    """The outcomes of jobs that depend on each other, and so run here, one after the other."""
+    listed = list(items)
+    return _gathered((job(item) for item in listed), len(listed), description)
+
+
+def _gathered(
+    outcomes: Generator[Outcome, None, None], count: int, description: str
+) -> list[Outcome]:
     with closing(outcomes):
         if _progress.get() and description:
-            return _counted(outcomes, len(listed), description)
+            return _counted(outcomes, count, description)
         return list(outcomes)

@@ -1,12 +1,12 @@
 """Certified enclosures of constants such as exp(-1/10), in FLINT's ball arithmetic."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import Any
 
 from flint import arb, ctx, fmpq
 
-from symqueue.algebra.rational import Atom, Polynomial, RationalFunction, Value, is_number
+from symqueue.algebra.rational import Atom, Polynomial, RationalFunction, Symbol, Value, is_number
 from symqueue.errors import Undefined
 
 PRECISIONS = (64, 256, 2048, 16384)
@@ -28,18 +28,26 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def _ball(value: Value) -> Any:
+def enclosure(value: Value, radii: Mapping[Symbol, fmpq]) -> arb:
+    """A ball that holds the value wherever each of its symbols is within its radius of zero."""
+    with ctx.workprec(PRECISIONS[1]):
+        return _ball(value, radii)
+
+
+def _ball(value: Value, radii: Mapping[Symbol, fmpq] | None = None) -> Any:
     if not isinstance(value, RationalFunction):
         return arb(value)
     used = set(value.used())
-    balls = [_atom(v) if v in used else arb(1) for v in value.variables]
+    balls = [_atom(v, radii or {}) if v in used else arb(1) for v in value.variables]
     return _polynomial(value.num, balls) / _polynomial(value.den, balls)
 
 
-def _atom(atom: Any) -> Any:
+def _atom(atom: Any, radii: Mapping[Symbol, fmpq]) -> Any:
+    if atom in radii:
+        return arb(0, radii[atom])
     if not isinstance(atom, Atom) or atom.function not in _FUNCTIONS:
         return arb("nan")
-    return _FUNCTIONS[atom.function](*map(_ball, atom.arguments))
+    return _FUNCTIONS[atom.function](*(_ball(x, radii) for x in atom.arguments))
 
 
 def _polynomial(polynomial: Polynomial, balls: list[Any]) -> Any:
@@ -48,9 +56,16 @@ def _polynomial(polynomial: Polynomial, balls: list[Any]) -> Any:
         term = arb(coefficient)
         for ball, power in zip(balls, powers, strict=True):
             if power:
-                term *= ball ** int(power)
+                term *= _raised(ball, int(power))
         result += term
     return result
+
+
+def _raised(ball: arb, power: int) -> arb:
+    """FLINT gives no power of a ball that holds zero, so that of its bound is taken."""
+    if power > 1 and ball.contains(0):
+        return arb(0, ball.abs_upper() ** power)
+    return ball if power == 1 else ball**power
 
 
 def certified_sign(constant: Value) -> int | None:

@@ -60,10 +60,18 @@ class Atom:
 
     @cached_property
     def _hash(self) -> int:
-        return hash((self.function, self.arguments))
+        return hash(self.key)
 
     def __hash__(self) -> int:
         return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        """Keys are compared, since comparing nested arguments takes time exponential in depth."""
+        return isinstance(other, Atom) and self.key == other.key
+
+    def __getstate__(self) -> dict[str, object]:
+        """Another process hashes texts differently."""
+        return {name: value for name, value in vars(self).items() if name != "_hash"}
 
 
 Variable: TypeAlias = Symbol | Atom
@@ -83,11 +91,12 @@ def _union(left: tuple[Variable, ...], right: tuple[Variable, ...]) -> tuple[Var
 class RationalFunction:
     """num/den in lowest terms, den with a positive leading coefficient. Immutable."""
 
-    __slots__ = ("_hash", "den", "num", "variables")
+    __slots__ = ("_hash", "_used", "den", "num", "variables")
 
     def __init__(self, variables: tuple[Variable, ...], num: Polynomial, den: Polynomial) -> None:
         self.variables, self.num, self.den = variables, num, den
         self._hash: int | None = None
+        self._used: tuple[Variable, ...] | None = None
 
     def __add__(self, other: Value) -> Value:
         if not is_exact(other):
@@ -147,12 +156,15 @@ class RationalFunction:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, RationalFunction):
             return False
+        if self.used() != other.used():
+            return False
         _, left, right = _aligned(self, other)
         return left == right
 
     def __hash__(self) -> int:
         if self._hash is None:
-            self._hash = hash((self.used(), len(self.num), int(self.num.leading_coefficient())))
+            ends = (self.num.leading_coefficient(), self.num.coefficient(len(self.num) - 1))
+            self._hash = hash((self.used(), len(self.num), *map(int, ends)))
         return self._hash
 
     def __repr__(self) -> str:
@@ -162,8 +174,10 @@ class RationalFunction:
 
     def used(self) -> tuple[Variable, ...]:
         """The variables that actually occur."""
-        degrees = zip(self.variables, self.num.degrees(), self.den.degrees(), strict=True)
-        return tuple(variable for variable, up, down in degrees if up > 0 or down > 0)
+        if self._used is None:
+            degrees = zip(self.variables, self.num.degrees(), self.den.degrees(), strict=True)
+            self._used = tuple(variable for variable, up, down in degrees if up > 0 or down > 0)
+        return self._used
 
 
 _NUMBERS = (int, fmpq, fmpz)
@@ -214,7 +228,7 @@ def variables_of(*values: Value) -> tuple[Variable, ...]:
     found: tuple[Variable, ...] = ()
     for value in values:
         if isinstance(value, RationalFunction):
-            found = _union(found, value.used())
+            found = _union(found, value.used()) if found else value.used()
     return found
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from symqueue.errors import SymqueueError
@@ -12,6 +12,7 @@ from symqueue.formula.syntax.macros import Macros
 from symqueue.formula.tree import Binder, Node, Statement
 
 VERDICTS = ("proved", "refuted", "tested", "undecided", "unreadable")
+PAPER_VERDICTS = ("proved", "refuted", "tested", "assumed", "undecided", "unreadable")
 
 
 class Origin(NamedTuple):
@@ -79,9 +80,19 @@ class Repair:
         )
 
 
+class Link(NamedTuple):
+    """One relation of a claim's chain, with the verdict on that relation alone."""
+
+    tree: Node
+    verdict: str
+
+
 @dataclass
 class Result:
-    """The verdict on one claim: "proved", "refuted", "tested", "undecided" or "unreadable"."""
+    """The verdict on one claim: "proved", "refuted", "tested", "undecided" or "unreadable".
+
+    A row of a paper may also be "assumed": it is a premise, and was not checked.
+    """
 
     claim: Claim
     verdict: str
@@ -96,6 +107,7 @@ class Result:
     correction: "Result | None" = None
     remarks: tuple[str, ...] = ()
     find_repair: Callable[[], Repair] = field(default=Repair, repr=False, compare=False)
+    find_links: Callable[[], tuple[Link, ...]] = field(default=tuple, repr=False, compare=False)
 
     @property
     def label(self) -> str:
@@ -128,6 +140,11 @@ class Result:
         """Searched for only when it is asked for."""
         return self.find_repair()
 
+    @cached_property
+    def links(self) -> tuple[Link, ...]:
+        """The steps of a claim's chain. They are judged apart only when they are asked for."""
+        return self.find_links()
+
     @property
     def hint(self) -> str | None:
         if self.error:
@@ -142,13 +159,15 @@ class Result:
             return False
         if self.claim.expect not in (None, "proved", "tested"):
             return self.verdict == self.claim.expect
-        lenient = self.claim.expect == "tested" or not (strict or self.claim.expect)
-        return self.verdict == "proved" or (self.verdict == "tested" and lenient)
+        if self.verdict in ("proved", self.claim.expect):
+            return True
+        return self.verdict in ("tested", "assumed") and not (strict or self.claim.expect)
 
     def __getstate__(self) -> dict[str, object]:
-        """The search for a repair cannot travel between processes, so its outcome does."""
+        """The searches that wait to be asked for cannot leave a process, so their outcomes do."""
         repair = self.repair if self.correction is None and not self.claim.expect else Repair()
-        return {**vars(self), "repair": repair, "find_repair": Repair}
+        links = partial(tuple, self.links)
+        return {**vars(self), "repair": repair, "find_repair": Repair, "find_links": links}
 
     def __bool__(self) -> bool:
         """True only for a proof, so that `assert sq.check(...)` cannot pass by accident."""

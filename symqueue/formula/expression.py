@@ -32,6 +32,8 @@ from symqueue.algebra.rational import (
     variables_of,
 )
 from symqueue.algebra.splitting import easy_factors
+from symqueue.algebra.unknowns import Constant, Opaque
+from symqueue.formula.spelling import plain
 from symqueue.formula.tree import (
     Add,
     Apply,
@@ -258,8 +260,10 @@ def _power(base: Value, exponent: Value) -> Node:
 
 def _variable(variable: Variable) -> Node:
     if isinstance(variable, Symbol):
-        return name_tree(variable.name)
+        return Name(variable.name) if isinstance(variable, Constant) else name_tree(variable.name)
     arguments = tuple(map(tree_of, variable.arguments))
+    if isinstance(variable, Opaque):
+        return Name(variable.form.filled(map(plain, arguments)))
     if variable.function == "sum":
         index, body, low, high = arguments
         assert isinstance(index, Name)

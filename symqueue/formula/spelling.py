@@ -20,7 +20,9 @@ from symqueue.formula.tree import (
     SetOf,
     Statement,
     Text,
+    Unknown,
     Vector,
+    split_scripts,
 )
 
 # How tightly each form binds.
@@ -52,6 +54,13 @@ def _listed(nodes: tuple[Node, ...]) -> str:
     return ", ".join(map(plain, nodes))
 
 
+def _scripted(base: str, scripts: tuple[Node, ...]) -> str:
+    """A name with its subscripts, and with any label that stood above it."""
+    below, above = split_scripts(scripts)
+    name = subscripted(base, [plain(script) for script in below])
+    return f"{name}^[{_listed(above)}]" if above else name
+
+
 def plain(node: Node) -> str:
     match node:
         case Number(text):
@@ -59,7 +68,12 @@ def plain(node: Node) -> str:
         case Text(text):
             return f'"{text}"'
         case Name(base, subscripts, owner):
-            return f"{owner}." * bool(owner) + subscripted(base, [plain(s) for s in subscripts])
+            return f"{owner}." * bool(owner) + _scripted(base, subscripts)
+        case Unknown(base, subscripts, arguments, given):
+            inside = _listed(arguments[:given])
+            if given:
+                inside += f" | {_listed(arguments[given:])}"
+            return f"{_scripted(base, subscripts)}({inside})"
         case Call(base, arguments, owner, _, given):
             inside = _listed(arguments[:given]) + (
                 f" | {_listed(arguments[given:])}" if given else ""
@@ -94,6 +108,12 @@ def _function(node: Apply) -> str:
     match node.function, node.arguments:
         case "pi", ():
             return "acos(-1)"
+        case "dots", ():
+            return "..."
+        case "verbatim", (Text(text), *_):
+            return f"[{text}]"
+        case "diff", (body, variable, Number("1")):
+            return f"diff({plain(body)}, {plain(variable)})"
         case name, ():
             return name
         case "factorial", (argument,):
@@ -107,6 +127,8 @@ def _logical(node: Node) -> str:
     match node:
         case Binder(names, domain):
             return f"{', '.join(names)} in {_inside(domain, RANGE)}"
+        case Over("lim", body, (Binder((name,), target),)):
+            return f"lim({plain(body)}, {name}, {plain(target)})"
         case Over(operation, body, binders, condition):
             inside = f"{plain(body)} for {_listed(binders)}" + (
                 f" if {plain(condition)}" if condition else ""

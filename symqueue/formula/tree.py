@@ -63,6 +63,16 @@ class Call(Node):
 
 
 @dataclass(frozen=True)
+class Unknown(Node):
+    """A function that a paper applies without our knowing it: f(x), p_0'(z), q(i, j | S)."""
+
+    base: str
+    subscripts: tuple[Node, ...]
+    arguments: tuple[Node, ...]
+    given: int | None = None
+
+
+@dataclass(frozen=True)
 class Apply(Node):
     """A built-in function or constant, such as factorial, max, union, range or infinity."""
 
@@ -107,7 +117,10 @@ class Binder(Node):
 
 @dataclass(frozen=True)
 class Over(Node):
-    """A "sum", "prod", "max", "min", "set", "all" or "any" of `body` over some ranges."""
+    """A "sum", "prod", "max", "min", "set", "all" or "any" of `body` over some ranges.
+
+    A paper also has "integral", "lim", "sup" and the like, which are not evaluated.
+    """
 
     operation: str
     body: Node
@@ -164,12 +177,20 @@ class Statement(Node):
 
 
 INFINITY = Apply("infinity")
+EVERYTHING = Apply("everything")  # the range of a sum or an integral that names none
 
 
 def integer(value: int) -> Node:
     """The tree of a whole number of any sign and size."""
     number = Number(str(fmpq(abs(value))))
     return Neg(number) if value < 0 else number
+
+
+def split_scripts(scripts: tuple[Node, ...]) -> tuple[tuple[Node, ...], tuple[Node, ...]]:
+    """A name's subscripts, and its labels above, which a paper's reader keeps as "above"."""
+    above = [s for s in scripts if isinstance(s, Apply) and s.function == "above"]
+    below = tuple(script for script in scripts if script not in above)
+    return below, tuple(part for label in above for part in label.arguments)
 
 
 def children(node: Node) -> Iterator[Node]:

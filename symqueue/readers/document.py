@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from symqueue.checking.argument.passages import Paper
 from symqueue.checking.claims import Claim
 from symqueue.deriving.tables import Table
 from symqueue.errors import NeedsNumber, SymqueueError, located, suggestion
@@ -28,6 +29,7 @@ class Document:
     summary: str = ""  # what the reader of a paper passed over
     place: str = ""
     translate: Callable[[object], Source] = field(default=source_of, repr=False)  # an expression
+    paper: Paper | None = field(default=None, repr=False)  # its argument, if the file is a paper
 
     @property
     def models(self) -> dict[str, Model]:
@@ -50,12 +52,20 @@ class Document:
 
     def set(self, values: Mapping[Any, object]) -> "Document":
         """A copy with some parameters fixed or constants replaced."""
-        return replace(self, namespace=self.namespace.set(values)).validated() if values else self
+        if not values:
+            return self
+        changed = replace(self, namespace=self.namespace.set(values)).validated()
+        if self.paper is None:
+            return changed
+        return replace(
+            changed, paper=replace(self.paper, settings={**self.paper.settings, **values})
+        )
 
     def freed(self, names: Iterable[str]) -> "Document":
         """A copy in which some constants have lost their values, and so are parameters."""
         space = self.namespace
-        for name in map(space.name_of, names):
+        freed = frozenset(map(space.name_of, names))
+        for name in sorted(freed):
             if name not in space.definitions and name not in space.parameters:
                 raise SymqueueError(
                     f"{name} is no constant here{suggestion(name, space.definitions)}"
@@ -63,7 +73,8 @@ class Document:
             kept = {key: definition for key, definition in space.definitions.items() if key != name}
             space = replace(space, definitions=kept)
             space = space if name in space.parameters else space.declare([space.symbol(name)])
-        return replace(self, namespace=space)
+        paper = self.paper and replace(self.paper, freed=self.paper.freed | freed)
+        return replace(self, namespace=space, paper=paper)
 
     def validated(self) -> "Document":
         """Raise now what is wrong with the definitions or the models, whatever is asked later."""

@@ -30,6 +30,7 @@ from symqueue.algebra.rational import (
     total,
     variables_of,
 )
+from symqueue.algebra.unknowns import Opaque
 from symqueue.errors import NeedsNumber, Undefined
 from symqueue.limits import within
 
@@ -49,6 +50,8 @@ def substitute(value: Value, values: Mapping[Symbol, Value], facts: Facts = NO_F
 
 
 def _rebuild(atom: Atom, values: Mapping[Symbol, Value], facts: Facts) -> Value:
+    if isinstance(atom, Opaque):
+        return atom.rebuilt(lambda inner: substitute(inner, values, facts), facts)
     if atom.function == "sum":
         index = variables_of(atom.arguments[0])[0]
         assert isinstance(index, Symbol)

@@ -9,7 +9,7 @@ from symqueue.errors import NeedsNumber, SymqueueError
 from symqueue.formula.evaluation.namespace import Definition, Namespace
 from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.expression import tree_of
-from symqueue.formula.names import GREEK
+from symqueue.formula.names import FUNCTIONS, GREEK
 from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.tree import (
     INFINITY,
@@ -123,13 +123,17 @@ def with_kinds(
     uses = space.uses(trees, bound)
     bodies = space.bodies(trees)
     space = space.with_implied([*trees, *bodies], bound)
-    counted = space.uses([part for tree in (*trees, *bodies) for part in _counts(tree)], bound).free
+    counted = space.uses(
+        [part for tree in (*trees, *bodies) for part in counts_in(tree)], bound
+    ).free
     known = {*space.parameters, *space.symbols}
     symbols = {name for name in uses.free if name in known or not space.models}
     whole = (
         counted & symbols | space.sizes | {name for name in symbols if space.symbol(name).integer}
     ) - bound
-    signed = {name for condition in conditions for name in _signed(condition)} & (symbols | whole)
+    signed = {name for condition in conditions for name in signed_names(condition)} & (
+        symbols | whole
+    )
     signed -= space.parameters - space.sizes
     declared = (
         Symbol(name, space.symbol(name).positive and name not in signed, name in whole)
@@ -138,7 +142,7 @@ def with_kinds(
     return space.declare(declared), sorted(whole)
 
 
-def _counts(node: Node) -> Iterator[Node]:
+def counts_in(node: Node) -> Iterator[Node]:
     """The names that stand where only a whole number can."""
     places: tuple[Node, ...] = ()
     match node:
@@ -156,7 +160,7 @@ def _counts(node: Node) -> Iterator[Node]:
     for place in places:
         yield from _plain_names(place)
     for child in children(node):
-        yield from _counts(child)
+        yield from counts_in(child)
 
 
 def _plain_names(node: Node) -> Iterator[Node]:
@@ -167,7 +171,7 @@ def _plain_names(node: Node) -> Iterator[Node]:
             yield from _plain_names(child)
 
 
-def _signed(condition: Node) -> Iterator[str]:
+def signed_names(condition: Node) -> Iterator[str]:
     """The names that a condition lets be zero or negative: x >= 0, x > -1, x < 0, |x| < 1."""
     for chain in walk(condition):
         if not isinstance(chain, Chain):
@@ -197,8 +201,11 @@ _FLIP = str.maketrans("<>", "><")
 def _constant(node: Node) -> Value | None:
     if node == Neg(INFINITY):
         return -1
-    if any(isinstance(part, Name | Call) for part in walk(node)):
-        return None
+    for part in walk(node):
+        if isinstance(part, Name | Call) or (
+            isinstance(part, Apply) and part.function not in FUNCTIONS
+        ):
+            return None
     try:
         value = Scope(Namespace()).evaluate(node)
     except SymqueueError:

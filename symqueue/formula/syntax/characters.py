@@ -67,8 +67,12 @@ def refuse_eaten_backslash(text: str) -> None:
         )
 
 
-def scan(text: str) -> list[Token]:
-    """TeX's tokens. Unicode mathematics becomes the commands and scripts that spell it."""
+def scan(text: str, typeset: bool = False) -> list[Token]:
+    """TeX's tokens. Unicode mathematics becomes the commands and scripts that spell it.
+
+    Text that is `typeset` comes from a paper: it has no comments or quoted labels, and may hold
+    prose in any script.
+    """
     tokens: list[Token] = []
     spaced, script, at = False, "", 0
     while at < len(text):
@@ -79,7 +83,9 @@ def scan(text: str) -> list[Token]:
         if kind and kind != script:
             tokens += [Token(kind, at), Token("{", at)]
         script = kind
-        if piece == "%":
+        if typeset and (piece in '%"' or _is_foreign(piece)):
+            tokens.append(Token(piece, at, spaced))
+        elif piece == "%":
             piece = _comment(text, at)
         elif piece == '"':
             end = text.find('"', at + 1)
@@ -94,6 +100,16 @@ def scan(text: str) -> list[Token]:
         spaced = piece.isspace() or (spaced and piece in _INVISIBLE)
         at += len(piece)
     return [*tokens, Token("}", at)] if script else tokens
+
+
+def _is_foreign(piece: str) -> bool:
+    """Whether a character is neither ASCII nor a known spelling of some mathematics."""
+    if piece.isascii() or piece.isspace() or piece in _INVISIBLE:
+        return False
+    if piece in _SIGNS or piece in _COMBINING:
+        return False
+    letters = unicodedata.normalize("NFKC", piece)
+    return letters == piece or not all(c.isascii() or c in _SIGNS for c in letters)
 
 
 def _comment(text: str, at: int) -> str:

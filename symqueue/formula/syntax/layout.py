@@ -9,29 +9,29 @@ from symqueue.formula.syntax.macros import comes, take_group
 BREAK = r"\quad"  # a gap that may or may not part two formulas
 
 
-def _commands(names: str) -> list[str]:
+def commands(names: str) -> list[str]:
     return ["\\" + name for name in names.split()]
 
 
-_IGNORED = {
-    *_commands(", ; : ! > ( ) [ ] displaystyle textstyle scriptstyle scriptscriptstyle limits"),
-    *_commands("nolimits nonumber notag allowbreak displaybreak qedhere thinspace enspace"),
-    *_commands("medspace thickspace negthinspace ensuremath mathopen mathclose mathop smash"),
-    *_commands("boxed xspace relax mathstrut strut mathbin mathrel mathord"),
+IGNORED = {
+    *commands(", ; : ! > ( ) [ ] displaystyle textstyle scriptstyle scriptscriptstyle limits"),
+    *commands("nolimits nonumber notag allowbreak displaybreak qedhere thinspace enspace"),
+    *commands("medspace thickspace negthinspace ensuremath mathopen mathclose mathop smash"),
+    *commands("boxed xspace relax mathstrut strut mathbin mathrel mathord"),
     *("$", "~", "\\ ", "\\\n", "\\\t", "\\\r"),
 }
-_IGNORED_WITH_ARGUMENT = _commands("label tag hspace vspace phantom hphantom vphantom color")
-_SIZES = {
+IGNORED_WITH_ARGUMENT = commands("label tag hspace vspace phantom hphantom vphantom color")
+SIZES = {
     f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
-} | set(_commands("left right middle"))
-_TEXT = _commands("text textrm textnormal textit textsf texttt textup mbox hbox intertext")
-_UPRIGHT = _commands("mathrm mathsf mathit mathtt operatorname")
+} | set(commands("left right middle"))
+_TEXT = commands("text textrm textnormal textit textsf texttt textup mbox hbox intertext")
+_UPRIGHT = commands("mathrm mathsf mathit mathtt operatorname")
 _ROWS = (
     "equation displaymath math align aligned alignat alignedat flalign gather gathered "
     "multline multlined split eqnarray"
 )
 _MATRICES = ("matrix", "pmatrix", "bmatrix", "smallmatrix")
-_SAME = {
+SAME = {
     name: meaning
     for meaning, names in {
         "*": "cdot times ast",
@@ -77,7 +77,7 @@ _SAME = {
         r"\atan": "arctan",
         BREAK: "qquad",
     }.items()
-    for name in _commands(names)
+    for name in commands(names)
 }
 _PROSE = {"when": "if", "whenever": "if", "with": "where", "provided": "if", "elsewhere": "else"}
 _FILLER = ("all", "each", "every", "any", "that")
@@ -102,11 +102,11 @@ def strip_layout(tokens: list[Token]) -> list[Token]:
         token = stack.pop()
         text = token.text if token.kind == "sign" else ""
         count = len(done)
-        if text in _SIZES:
+        if text in SIZES:
             if comes(stack, "."):
                 stack.pop()
-        elif text in _IGNORED_WITH_ARGUMENT:
-            _skip_star(stack)
+        elif text in IGNORED_WITH_ARGUMENT:
+            skip_star(stack)
             take_group(stack, token)
         elif text == r"\textcolor":
             take_group(stack, token)
@@ -120,32 +120,32 @@ def strip_layout(tokens: list[Token]) -> list[Token]:
         elif text in (r"\stackrel", r"\overset", r"\underset"):
             take_group(stack, token)
             sign = take_group(stack, token)
-            if len(sign) != 1 or _SAME.get(sign[0].text, sign[0].text)[0] not in "=<>":
+            if len(sign) != 1 or SAME.get(sign[0].text, sign[0].text)[0] not in "=<>":
                 raise unreadable(f"{text} is read only over a relation", token.at)
             stack += sign
         elif text in _TEXT or text in _UPRIGHT:
-            _skip_star(stack)
+            skip_star(stack)
             script = [before.text for before in done[-2:]] == ["_", "{"] or comes(done, "_")
             stack += reversed(_words(take_group(stack, token), prose=text in _TEXT and not script))
         elif text in (r"\begin", r"\end"):
             done += _environment(token, stack, done, arrays)
         elif text == "\\\\":
-            _skip_row_space(stack, token)
+            skip_row_space(stack, token)
             done.append(token)
-        elif text not in _IGNORED:
+        elif text not in IGNORED:
             done.append(
-                token._replace(text=_SAME.get(text, token.text), spaced=token.spaced or spaced)
+                token._replace(text=SAME.get(text, token.text), spaced=token.spaced or spaced)
             )
-        spaced = len(done) == count and (spaced or token.spaced or text not in _SIZES)
+        spaced = len(done) == count and (spaced or token.spaced or text not in SIZES)
     return done
 
 
-def _skip_star(stack: list[Token]) -> None:
+def skip_star(stack: list[Token]) -> None:
     if comes(stack, "*"):
         stack.pop()
 
 
-def _skip_row_space(stack: list[Token], token: Token) -> None:
+def skip_row_space(stack: list[Token], token: Token) -> None:
     """Drop the [2pt] of a row's end, but not a bracket that opens the next row."""
     ahead = "".join(part.text for part in stack[:-12:-1]).partition("]")[0]
     if ahead.startswith("[") and ahead.endswith(("pt", "ex", "em", "mm", "cm", r"\jot")):

@@ -7,12 +7,13 @@ The grammar depends on context throughout: on which names take arguments, on whe
 closes or means "given", and on the spelling. That is why no parser generator is used.
 """
 
+from copy import copy
 from dataclasses import replace
 from itertools import takewhile
 
 from symqueue.formula.names import GREEK
 from symqueue.formula.syntax.binders import full_name
-from symqueue.formula.syntax.characters import unreadable
+from symqueue.formula.syntax.characters import Token, unreadable
 from symqueue.formula.syntax.cursor import Cursor
 from symqueue.formula.syntax.dots import DOTS, fill
 from symqueue.formula.syntax.lexer import RELATIONS
@@ -167,7 +168,7 @@ class Parser(OperandReader):
                 continue
             term = self.term()
             terms.append(Neg(self.visible(term), at=start.at) if negative else term)
-        terms = fill(terms, "sum")
+        terms = self.filled(terms, "sum")
         return Add(tuple(terms), at=terms[0].at) if terms[1:] else terms[0]
 
     def term(self, product_index: frozenset[str] = frozenset()) -> Node:
@@ -193,10 +194,21 @@ class Parser(OperandReader):
         return self._product(factors)
 
     def _product(self, factors: list[Node]) -> Node:
-        factors = fill(factors, "prod")
+        factors = self.filled(factors, "prod")
         return (
             Mul(tuple(map(self.visible, factors)), at=factors[0].at) if factors[1:] else factors[0]
         )
+
+    def filled(self, items: list[Node], operation: str) -> list[Node]:
+        """Terms or factors, with what their dots stand for."""
+        return fill(items, operation)
+
+    def over(self, tokens: list[Token], end: int) -> "Parser":
+        """A parser like this one for some other tokens, which end at the offset `end`."""
+        other = copy(self)
+        other.tokens = Cursor(tokens, end)
+        other.lookahead = {}
+        return other
 
     def _unrelated(self, indices: frozenset[str], ahead: int) -> bool:
         """Whether a sum or product that does not use `indices` comes next."""
@@ -204,12 +216,8 @@ class Parser(OperandReader):
             return False
         key = self.tokens.peek(ahead).at, self.tokens.position
         if key not in self.lookahead:
-            trial = Parser(
-                Cursor(self.tokens.tokens[self.tokens.position + ahead : -1], 0),
-                self.vocabulary,
-                self.latex,
-            )
-            trial.depth, trial.bars = self.depth + 10, self.bars
+            trial = self.over(self.tokens.tokens[self.tokens.position + ahead : -1], 0)
+            trial.depth += 10
             nodes = list(walk(trial.operand()))
             own = {name for node in nodes if isinstance(node, Binder) for name in node.names}
             words = {node.base for node in nodes if isinstance(node, Name)} - own

@@ -1,0 +1,1 @@
+"""What the text has established before a step, and what follows from it."""

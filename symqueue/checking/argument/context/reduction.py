@@ -1,0 +1,290 @@
+"""Whether an equation follows from the context, by substitution and by elimination.
+
+Names are replaced by their values. Each premise that bears on what is left is taken at the indices
+that occur, and is solved for one of its unknowns, the newest first, as in Gaussian elimination. A
+premise that the newer ones have already decided is passed over, so premises that contradict each
+other never prove anything together.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from symqueue.algebra.calculus.linear import Binding
+from symqueue.algebra.calculus.series import substitute
+from symqueue.algebra.conditions import Condition
+from symqueue.algebra.decide.signs import NO_FACTS, evident_signs, solve_linear
+from symqueue.algebra.rational import (
+    Atom,
+    Symbol,
+    Value,
+    Variable,
+    all_variables,
+    coefficients,
+    compose,
+    divide,
+    factors,
+    is_number,
+    of_variable,
+    parts,
+    tidy,
+    variables_of,
+)
+from symqueue.algebra.unknowns import Constant, Opaque, key_of, leaves
+from symqueue.checking.argument.context.facts import (
+    Bindings,
+    Fact,
+    is_subject,
+    keys_in,
+    matched,
+    patterns_in,
+)
+from symqueue.checking.argument.context.view import View
+from symqueue.checking.argument.meaning.kinds import letter_of
+from symqueue.checking.argument.meaning.matrices import has_matrix
+from symqueue.checking.argument.meaning.scope import PaperScope
+from symqueue.errors import SymqueueError, TooLarge
+from symqueue.formula.names import GREEK
+from symqueue.formula.tree import Chain, Node
+
+_ROUNDS, _MOST_PREMISES, _MOST_INSTANCES = 4, 10, 24
+
+
+class _Equation(NamedTuple):
+    value: Value  # it is zero
+    fact: Fact
+    used: tuple[Fact, ...]
+
+
+class _Solved(NamedTuple):
+    variable: Variable
+    value: Value
+    used: tuple[Fact, ...]
+    divisor: Value  # what had to be other than zero
+
+
+@dataclass
+class Comparison:
+    """The two sides of a step in one view of the context, and what was used to get them."""
+
+    view: View
+    scope: PaperScope
+    left: Value = 0
+    right: Value = 0
+    solved: list[_Solved] = field(default_factory=list)
+    unsolved: list[_Equation] = field(default_factory=list)  # linear in none of their unknowns
+    passed_over: list[Fact] = field(default_factory=list)
+    recurrences: set[str] = field(default_factory=set)  # families of which only some is known
+    used: dict[Fact, None] = field(default_factory=dict)
+    divisors: dict[Value, None] = field(default_factory=dict)
+    holds: bool = False
+
+    @property
+    def residual(self) -> Value:
+        return self.left - self.right
+
+    @property
+    def provisos(self) -> list[Condition]:
+        own = (NO_FACTS.compare(divisor, "!=") for divisor in self.divisors)
+        return [*self.scope.notes.provisos, *(c for c in own if c is not True)]
+
+    def reduced(self, value: Value, used: dict[Fact, None] | None = None) -> Value:
+        """A value with the solved unknowns put in. The facts that this takes go into `used`."""
+        for variable, image, facts, divisor in self.solved:
+            if variable in all_variables(value):
+                if isinstance(variable, Symbol):
+                    value = substitute(value, {variable: image})
+                else:
+                    value = compose(value, {variable: image})
+                if used is not None:
+                    used |= dict.fromkeys(facts)
+                if used is self.used:
+                    self.divisors[divisor] = None
+        return tidy(value)
+
+    def vanishes(self, residual: Value) -> bool:
+        """Whether a reduced value is zero, or a multiple of a premise that could not be solved."""
+        if residual == 0 or is_number(residual):
+            return bool(residual == 0)
+        for equation in self.unsolved:
+            zero = parts(self.reduced(equation.value))[0]
+            if not is_number(zero) and is_number(parts(divide(parts(residual)[0], zero))[1]):
+                self.used |= dict.fromkeys(equation.used)
+                return True
+        return False
+
+    def would_hold(self, step: Chain) -> bool:
+        """Whether another step holds by the same premises; much quicker than comparing anew."""
+        try:
+            left, right = (self.view.value(self.scope, side) for side in step.operands)
+            return self.vanishes(self.reduced(left - right))
+        except SymqueueError:
+            return False
+
+
+def compare(
+    view: View, left: Node, right: Node, nudges: dict[str, Value] | None = None
+) -> Comparison:
+    """Both sides, in the context as far as `view` shows it. `nudges` are added to decimals."""
+    scope = replace(view.scope(left, right), decimals=dict(nudges or {}))
+    found = Comparison(view, scope, view.value(scope, left), view.value(scope, right))
+    found.used = dict(view.used)
+    found.holds = found.residual == 0
+    if found.holds or not view.unfolds:
+        return found
+    for equation in _Gatherer(found).equations():
+        _solve(found, equation)
+    found.holds = found.vanishes(found.reduced(found.residual, found.used))
+    found.left, found.right = found.reduced(found.left), found.reduced(found.right)
+    return found
+
+
+class _Gatherer:
+    """Finds the premises that bear on a comparison, each at the indices where it is needed."""
+
+    def __init__(self, comparison: Comparison) -> None:
+        self.comparison, self.view = comparison, comparison.view
+        self.found: dict[tuple[Fact, frozenset[tuple[str, Value]]], _Equation | None] = {}
+
+    def equations(self) -> list[_Equation]:
+        values = [self.comparison.left, self.comparison.right]
+        heads = {key_of(fact.head.pattern) for fact in self.view.used if fact.head}
+        for _ in range(_ROUNDS):
+            count = len(self.found)
+            targets = list(dict.fromkeys(v for value in values for v in all_variables(value)))
+            keys = keys_in(*values) | heads
+            bearing = [fact for fact in self.view.premises(keys) if _subject_keys(fact) & keys]
+            for fact in bearing[:_MOST_PREMISES]:
+                if fact.generic or any(isinstance(v, Binding) for v in leaves(fact.difference)):
+                    self.comparison.recurrences |= _subject_keys(fact)
+                for bindings in _instances(fact, targets, self.comparison.scope):
+                    self._take(fact, bindings)
+            values = [*values[:2], *(each.value for each in self.found.values() if each)]
+            if len(self.found) == count:
+                break
+        equations = [each for each in self.found.values() if each]
+        return sorted(
+            equations, key=lambda each: (each.fact not in self.view.extra, -each.fact.number)
+        )
+
+    def _take(self, fact: Fact, bindings: Bindings) -> None:
+        key = (fact, frozenset(bindings.items()))
+        if key in self.found or len(self.found) >= _MOST_INSTANCES:
+            return
+        self.found[key] = None
+        view = self.view
+        outer, view.used = view.used, {}
+        scope = replace(self.comparison.scope, local=bindings, depth=1).fresh()
+        try:
+            if view.holds_here(fact, scope, bindings):
+                sides = fact.tree.operands
+                value = view.value(scope, sides[0]) - view.value(scope, sides[1])
+                below_zero = any(
+                    isinstance(v, Constant) and any(x < 0 for x in v.arguments)
+                    for v in leaves(value)
+                )
+                if value != 0 and not (below_zero and bindings):
+                    self.found[key] = _Equation(value, fact, (fact, *view.used))
+        except TooLarge:
+            self.comparison.passed_over.append(fact)
+        except SymqueueError:
+            pass  # it has no value at these indices
+        finally:
+            view.used = outer
+
+
+def _subject_keys(fact: Fact) -> set[str]:
+    """The names that a premise is about: its unknowns, or if it has none, its symbols."""
+    found = [v for v in all_variables(fact.difference) if is_subject(v)]
+    return set(map(key_of, found)) or fact.keys
+
+
+def _instances(fact: Fact, targets: list[Variable], scope: PaperScope) -> Iterator[Bindings]:
+    """The values of a premise's generic letters at which it mentions one of the targets."""
+    if not fact.generic:
+        yield {}
+        return
+    same = {letter: of_variable(scope.kinds.symbol(letter)) for letter in fact.generic}
+    for pattern in variables_of(fact.difference):
+        if isinstance(pattern, Opaque) and patterns_in(of_variable(pattern)):
+            for target in targets:
+                if key_of(target) == pattern.function and not _is_bound(target):
+                    bindings = matched(pattern, target)
+                    yield from [same | bindings] if bindings is not None else []
+
+
+def _is_bound(variable: Variable) -> bool:
+    inner = (v for x in getattr(variable, "arguments", ()) for v in leaves(x))
+    return any(isinstance(v, Symbol) and v.name.startswith("#") for v in inner)
+
+
+def _solve(comparison: Comparison, equation: _Equation) -> None:
+    """Add an equation to the solved ones, unless it says nothing new or contradicts them."""
+    used = dict.fromkeys(equation.used)
+    try:
+        value = parts(comparison.reduced(equation.value, used))[0]
+    except SymqueueError:
+        comparison.passed_over.append(equation.fact)
+        return
+    if value == 0:
+        return
+    wanted = _wanted(comparison, equation)
+    telling = [f for f, _ in factors(value)[1] if not _is_nonzero(f, comparison.scope)]
+    about = [f for f in telling if wanted & set(leaves(f))]
+    collapses = len(about) == 1 and len(about[0].num) == 1 and len(parts(equation.value)[0].num) > 1
+    if (
+        not about
+        or (collapses and len(used) > len(equation.used))
+        or (collapses and equation.used[1:])
+    ):
+        comparison.passed_over.append(equation.fact)
+        return
+    solution = _solution(about[0], wanted) if len(about) == 1 else None
+    if solution is None:
+        comparison.unsolved.append(_Equation(math.prod(telling), equation.fact, tuple(used)))
+        return
+    variable, image, slope = solution
+    divisor = math.prod((f for f in telling if f not in about), start=slope)
+    comparison.solved.append(_Solved(variable, image, tuple(used), divisor))
+
+
+def _wanted(comparison: Comparison, equation: _Equation) -> set[Variable]:
+    """The variables for which an instance of a premise may be solved."""
+    everything = set(leaves(equation.value, *(each.value for each in comparison.solved)))
+    everything = {v for v in everything if not key_of(v).startswith("#")}
+    if not any(map(is_subject, all_variables(equation.fact.difference))):
+        return everything
+    seen = comparison.view.context.first_seen
+    return {v for v in everything if is_subject(v) or seen.get(key_of(v), 0) > equation.fact.number}
+
+
+def _is_nonzero(factor: Value, scope: PaperScope) -> bool:
+    """Whether a factor cannot vanish: by the conditions, or as rates and exponentials cannot."""
+    if len(evident_signs(factor)) > 1:
+        return scope.facts.knows(factor, "!=")
+    names = (key_of(v).partition("_")[0] for v in variables_of(factor) if type(v) is not Atom)
+    return all(letter_of(name) in GREEK for name in names)
+
+
+def _solution(value: Value, wanted: set[Variable]) -> tuple[Variable, Value, Value] | None:
+    """A variable in which a polynomial is linear, its root, and its coefficient."""
+    found = []
+    for variable in variables_of(value):
+        if variable not in wanted or has_matrix(value) != has_matrix(of_variable(variable)):
+            continue
+        if isinstance(variable, Symbol):
+            solved = solve_linear(value, variable)
+        elif max(by_power := coefficients(value, variable)) == 1:
+            solved = by_power[1], divide(-by_power.get(0, 0), by_power[1])
+        else:
+            solved = None
+        if solved and not has_matrix(solved[0]):
+            rank = (
+                any(map(is_subject, leaves(solved[0]))),
+                not isinstance(variable, Opaque),
+                variable.integer,
+                len(evident_signs(solved[0])),
+            )
+            found.append((rank, variable, solved[1], solved[0]))
+    return min(reversed(found), key=lambda each: each[0])[1:] if found else None

@@ -1,0 +1,200 @@
+"""The context as one step sees it: the values of names, and the conditions in force."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+from symqueue.algebra.calculus.ranges import has_index
+from symqueue.algebra.conditions import Condition, Relation
+from symqueue.algebra.decide.signs import Facts
+from symqueue.algebra.rational import (
+    Symbol,
+    Value,
+    Variable,
+    compose,
+    divide,
+    of_variable,
+    variables_of,
+)
+from symqueue.algebra.unknowns import HOLE, Constant, Form, Opaque, as_variable, key_of, unknown
+from symqueue.checking.argument.context.context import Context
+from symqueue.checking.argument.context.facts import Bindings, Fact, free_names, keys_in, matched
+from symqueue.checking.argument.meaning.scope import PaperScope
+from symqueue.errors import SymqueueError, TooLarge
+from symqueue.formula.tree import Chain, Node
+
+_DEEPEST, _MOST_BOUNDS = 16, 6
+
+
+@dataclass(eq=False)
+class View:
+    """Records the facts that it is asked for, so a view serves one attempt at one step."""
+
+    context: Context
+    conditions: tuple[Node, ...] = ()
+    unfolds: bool = True  # names are replaced by their values
+    extra: tuple[Fact, ...] = ()  # supposed for this attempt, before all others
+    without: frozenset[Fact] = frozenset()
+    with_refuted: bool = False
+    with_numbers: bool = True
+    used: dict[Fact, None] = field(default_factory=dict)
+    presumed: dict[Node, None] = field(default_factory=dict)  # conditions of those, not known here
+    bounds: list[Fact] = field(default_factory=list)
+    refused_a_number: bool = field(default=False, init=False)
+    refused_a_refuted: bool = field(default=False, init=False)
+    _active: list[Variable] = field(default_factory=list)
+
+    def varied(self, **changes: object) -> "View":
+        """A view for another attempt."""
+        return replace(self, used={}, presumed={}, bounds=[], _active=[], **changes)  # type: ignore[arg-type]
+
+    def admits(self, fact: Fact) -> bool:
+        if fact in self.without or fact.rests_on & self.without:
+            return False
+        tainted = any(each.status == "refuted" for each in (fact, *fact.rests_on))
+        if tainted and not self.with_refuted:
+            self.refused_a_refuted = True
+            return False
+        if not self.with_numbers and fact.is_a_number and not fact.is_a_member:
+            self.refused_a_number = True
+            return False
+        return True
+
+    def scope(self, *trees: Node) -> PaperScope:
+        """A scope for some trees, with the inequalities that bear on them as its facts."""
+        scope = replace(self.context.scope(), knowledge=self)
+        names = set().union(*map(free_names, (*trees, *self.conditions)))
+        counts = sorted(names & self.context.kinds.from_zero)
+        facts = Facts(Relation(of_variable(scope.kinds.symbol(name)), ">=") for name in counts)
+        held, used = set(), dict(self.used)
+        stated = [
+            *((c, None) for c in self.conditions),
+            *((f.tree, f) for f in self._bounds(names)),
+        ]
+        for tree, fact in stated:
+            try:
+                truth = replace(scope, facts=facts).fresh().truth(tree)
+                if truth is None:
+                    held.add(scope.argument(tree))
+            except SymqueueError:
+                continue
+            if truth is not None and not isinstance(truth, bool) and _is_usable(truth):
+                facts = facts.given(truth)
+                self.bounds += [fact] if fact else []
+        self.used, self.presumed = used, {}
+        return replace(scope, facts=facts, held=frozenset(held), decimals={}).fresh()
+
+    def _bounds(self, names: set[str]) -> list[Fact]:
+        """The latest inequalities in force on some names, or on those that define them."""
+        for _ in range(2):
+            rules = [fact for name in names for fact in self.context.values_of(name)[:1]]
+            names = names.union(*(free_names(fact.tree) for fact in rules))
+        found = [*self.context.cases_in_force, *self.context.bounds[-4 * _MOST_BOUNDS :]]
+        bearing = [
+            fact
+            for fact in found
+            if not fact.is_equation
+            and fact.is_alive
+            and self.admits(fact)
+            and self._bears(fact, names)
+        ]
+        return sorted(bearing, key=lambda fact: -fact.number)[:_MOST_BOUNDS]
+
+    def _bears(self, fact: Fact, names: set[str]) -> bool:
+        own = free_names(fact.tree)
+        rules = [rule for name in own for rule in self.context.values_of(name)[:1]]
+        return bool(own.union(*(free_names(rule.tree) for rule in rules)) & names)
+
+    def rules(self, key: str) -> list[Fact]:
+        """What may give a value to a name or a family. Single members come before formulas."""
+        own = [fact for fact in self.extra if fact.head and key_of(fact.head.pattern) == key]
+        found = [fact for fact in self.context.values_of(key) if self.admits(fact)]
+        return own + sorted(found, key=lambda fact: (not fact.commented, bool(fact.generic)))
+
+    def exceptional(self, tree: Node) -> bool:
+        """Whether some family in a tree has a formula that need not give its first members."""
+        if not self.unfolds:
+            return False
+        try:
+            keys = keys_in(self.context.scope().scalar(tree))
+        except SymqueueError:
+            return False
+        rules = [fact for key in keys if HOLE in key for fact in self.rules(key)]
+        return any(
+            fact.conditions or (fact.head and fact.head.own) or not fact.generic for fact in rules
+        )
+
+    def value_of(self, scope: PaperScope, asked: Value) -> Value:
+        variable = as_variable(asked)
+        if variable is None or variable in self._active or scope.depth > _DEEPEST:
+            return asked
+        is_plain = type(variable) is Symbol
+        for fact in self.rules(key_of(variable)):
+            assert fact.head is not None
+            captured = {x: scope.local[x] for x in free_names(fact.head.body) if x in scope.local}
+            captured = captured if is_plain else {}
+            if not self.unfolds:  # y = t^2 makes y no constant under an integral over t
+                form = Form(f"{key_of(variable)}[{','.join(HOLE * len(captured))}]")
+                return unknown(form, captured.values()) if captured else asked
+            bindings = matched(fact.head.pattern, variable)
+            if bindings is None or variable in fact.head.own:
+                continue
+            inner = replace(scope, local={**captured, **bindings}, depth=scope.depth + 1)
+            self._active.append(variable)
+            try:
+                if self.holds_here(fact, inner, bindings):
+                    value = inner.operand(fact.head.body)
+                    self.used[fact] = None
+                    if fact.head.scale == 1:
+                        return value
+                    return divide(value - fact.head.offset, fact.head.scale)
+            except TooLarge:
+                raise
+            except SymqueueError:
+                continue  # it has no value here, as 1/(1 - r) has none in the case r = 1
+            finally:
+                self._active.pop()
+        return asked
+
+    def holds_here(self, fact: Fact, scope: PaperScope, bindings: Bindings) -> bool:
+        """Whether the conditions under which a fact was stated are met, or may be presumed."""
+        open_ = []
+        for condition in fact.conditions:
+            truth = scope.truth(condition)
+            if truth is True:
+                continue
+            moves = free_names(condition) & {x for x, value in bindings.items() if has_index(value)}
+            is_equation = isinstance(condition, Chain) and condition.operators == ("=",)
+            if truth is False or moves or is_equation:
+                return False
+            open_.append(condition)
+        self.presumed |= dict.fromkeys(open_)
+        return True
+
+    def value(self, scope: PaperScope, tree: Node) -> Value:
+        """The value of a tree, also in those members that sums left at their ends."""
+        value = scope.scalar(tree)
+        if not self.unfolds:
+            return value
+        members = (v for v in variables_of(value) if isinstance(v, Constant | Opaque))
+        known = ((v, self.value_of(scope, of_variable(v))) for v in members)
+        return compose(value, {v: x for v, x in known if not isinstance(x, tuple)})
+
+    def premises(self, keys: Iterable[str]) -> Iterator[Fact]:
+        """The equations about some names that do not simply give one a value."""
+        found = {fact for key in keys for fact in self.context.about(key)}
+        for fact in (*self.extra, *sorted(found, key=lambda fact: -fact.number)):
+            if fact in self.extra or (self.admits(fact) and fact not in self.used):
+                if fact.head is None or (fact not in self.extra and self._is_overruled(fact)):
+                    yield fact
+
+    def _is_overruled(self, fact: Fact) -> bool:
+        """Whether a newer value stands for its head too, so that it is an equation like any other."""
+        assert fact.head is not None
+        rules = self.rules(key_of(fact.head.pattern))
+        return any(
+            r.number > fact.number and r.head and r.head.pattern == fact.head.pattern for r in rules
+        )
+
+
+def _is_usable(condition: Condition) -> bool:
+    return not (isinstance(condition, Relation) and condition.op == "=")

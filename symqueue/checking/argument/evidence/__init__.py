@@ -1,0 +1,1 @@
+"""Evidence of a mistake: counterexamples, slips of one token, and innocent explanations."""

@@ -1,0 +1,213 @@
+"""The edit of one token that makes a step follow, without making it trivial."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+from symqueue.algebra.rational import divide, is_number
+from symqueue.algebra.unknowns import leaves
+from symqueue.checking.argument.context.reduction import Comparison
+from symqueue.checking.claims import Repair
+from symqueue.checking.repair.mutations import Mutation, mutations, places
+from symqueue.errors import SymqueueError
+from symqueue.formula.expression import tree_of
+from symqueue.formula.spelling import plain
+from symqueue.formula.tree import (
+    Add,
+    Apply,
+    Binder,
+    Call,
+    Chain,
+    Div,
+    Mul,
+    Name,
+    Neg,
+    Node,
+    Number,
+    Over,
+    Pow,
+    Unknown,
+    children,
+    integer,
+    map_children,
+    walk,
+)
+
+_NODES = 16_000  # the tree nodes that one search may evaluate, counted generously
+
+
+def normal(node: Node) -> Node:
+    """A tree with its terms and factors flattened and in order, so that order does not count."""
+    node = map_children(node, normal)
+    match node:
+        case Neg(Neg(inner)):
+            return inner
+        case Neg(Add(terms)):
+            return normal(Add(tuple(map(Neg, terms))))
+        case Add(parts) | Mul(parts):
+            flat = [
+                x
+                for part in parts
+                for x in (children(part) if type(part) is type(node) else [part])
+            ]
+            return type(node)(tuple(sorted(flat, key=plain)))
+        case Chain(operands, ("=",)):
+            return Chain(tuple(sorted(operands, key=plain)), ("=",))
+    return node
+
+
+def _cancellations(node: Node) -> int:
+    """How many parts of a tree vanish or cancel at sight, as x - x, x/x and x = x do."""
+    count = 0
+    for part in walk(normal(node)):
+        match part:
+            case Add(terms):
+                count += any(Neg(term) in terms for term in terms)
+            case Div(first, second) | Chain((first, second)):
+                count += first == second
+            case Mul(factors):
+                count += Number("0") in factors
+    return count
+
+
+def _leaves_of(node: Node) -> Counter[str]:
+    parts = walk(node)
+    return Counter(getattr(p, "text", None) or getattr(p, "base", "") for p in parts if _is_leaf(p))
+
+
+def _is_leaf(node: Node) -> bool:
+    return isinstance(node, Name | Number | Unknown)
+
+
+def one_token_apart(first: Node, second: Node) -> bool:
+    """Whether one tree is the other with a sign, a number or a letter changed, added or dropped."""
+    a, b = _leaves_of(first), _leaves_of(second)
+    if (a - b).total() > 1 or (b - a).total() > 1:
+        return False
+    symbols = [node for node in walk(second) if isinstance(node, Name | Number)]
+    for one, other in ((first, second), (second, first)):
+        wanted = normal(other)
+        pool = [node for node in (*symbols, *walk(first)) if isinstance(node, Name | Number)]
+        for slip in mutations(Chain((Name("#"), one), ("=",)), list(dict.fromkeys(pool)), pool[:8]):
+            changed = slip.result()
+            if _is_one_token(slip) and isinstance(changed, Chain):
+                if changed.operands[0] == Name("#") and normal(changed.operands[1]) == wanted:
+                    return True
+    return False
+
+
+def _is_one_token(slip: Mutation) -> bool:
+    removed, added = (
+        _leaves_of(slip.old) - _leaves_of(slip.new),
+        _leaves_of(slip.new) - _leaves_of(slip.old),
+    )
+    return removed.total() <= 1 + isinstance(slip.old, Name) and added.total() <= 1 + isinstance(
+        slip.new, Name
+    )
+
+
+def _shielded(step: Node) -> set[int]:
+    """The parts under E, P or a limit, which may be equal for reasons that only the prose gives."""
+    tops = (
+        n
+        for n in walk(step)
+        if isinstance(n, Call) or (isinstance(n, Over) and n.operation == "lim")
+    )
+    return {
+        id(part)
+        for top in tops
+        for child in children(top)
+        for part in walk(child)
+        if _is_index(part, top)
+    }
+
+
+def _is_index(part: Node, top: Node) -> bool:
+    scripts = (s for n in walk(top) if isinstance(n, Name | Unknown) for s in n.subscripts)
+    return isinstance(part, Name) or any(part is inner for s in scripts for inner in walk(s))
+
+
+def _candidates(step: Chain, others: Iterable[Node]) -> list[Mutation]:
+    nodes = [node for tree in (step, *others) for node in walk(tree)]
+    bound = [Name(name) for node in nodes if isinstance(node, Binder) for name in node.names]
+    scripts = {
+        id(p) for n in nodes if isinstance(n, Name | Unknown) for s in n.subscripts for p in walk(s)
+    }
+    names = [node for node in nodes if isinstance(node, Name) and id(node) not in scripts]
+    symbols = list(dict.fromkeys([*bound, *(replace(name, at=None) for name in names)]))[:12]
+    letters = [n for n in nodes if isinstance(n, Name) and id(n) in scripts] + bound
+    indices = list(dict.fromkeys([*letters, *map(Number, "012")]))[:7]
+    found = mutations(step, symbols, indices) + list(_further(step, symbols))
+    return sorted(found, key=lambda slip: slip.rank)
+
+
+def _further(step: Chain, symbols: list[Node]) -> Iterator[Mutation]:
+    """Slips that the mutations of a claim leave out: a factor lost, or another function's name."""
+    bases = dict.fromkeys(node.base for node in walk(step) if isinstance(node, Unknown))
+    for node, parent, put in places(step):
+        if isinstance(node, Unknown):
+            yield from (
+                Mutation(2, node, replace(node, base=b), parent, put)
+                for b in bases
+                if b != node.base
+            )
+        if isinstance(node, Neg) and not isinstance(parent, Add | Chain | Pow):
+            yield Mutation(
+                1, node, node.operand, parent, put, f"change the sign of {plain(node.operand)}"
+            )
+        if isinstance(node, Number) and node.text == "0" and isinstance(parent, Apply | Name):
+            yield Mutation(1, node, integer(1), parent, put)
+        if isinstance(node, Name) and isinstance(parent, Add) and not node.subscripts:
+            yield Mutation(3, node, Number("1"), parent, put)
+
+
+def slip_in(
+    step: Chain,
+    holds: Callable[[Chain], bool],
+    others: Iterable[Node] = (),
+    as_evidence: bool = True,
+) -> Mutation | None:
+    """The likeliest edit after which a step `holds`. `others` lend it their symbols.
+
+    As evidence, an edit changes one token, and gives neither a triviality nor one of the others.
+    """
+    others = list(others)
+    repeated, before = set(map(normal, others)), _cancellations(step)
+    shielded = _shielded(step) if as_evidence else set()
+    size = sum(1 for _ in walk(step))
+    for slip in _candidates(step, others)[: _NODES // (10 + size // 2)]:
+        if as_evidence and (id(slip.old) in shielded or not _is_one_token(slip)):
+            continue
+        changed = slip.result()
+        if not isinstance(changed, Chain) or not holds(changed):
+            continue
+        trivial = _cancellations(changed) > before or normal(changed) in repeated
+        if not trivial or (not as_evidence and _cancellations(changed) <= before):
+            return slip
+    return None
+
+
+def repair_of(step: Chain, comparison: Comparison, slip: Mutation | None) -> Repair:
+    """What the step should have said: after the slip's edit, or with a missing factor or value."""
+    slip = slip or slip_in(step, comparison.would_hold, as_evidence=False)
+    if slip is not None:
+        return Repair(str(slip), slip.result())
+    left, right = step.operands
+    try:
+        ratio = divide(comparison.left, comparison.right) if comparison.right != 0 else 0
+        factor = tree_of(ratio)
+        simple = (
+            not is_number(ratio) and len(list(leaves(ratio))) == 1 and len(list(walk(factor))) < 4
+        )
+        if simple and comparison.would_hold(Chain((left, Mul((factor, right))), ("=",))):
+            fixed = Chain((left, Mul((factor, right))), ("=",))
+            return Repair(f"multiply the right side by {plain(factor)}", fixed)
+        value = tree_of(comparison.left)
+        if is_number(comparison.left) and any(
+            isinstance(n, Number) and "." in n.text for n in walk(step)
+        ):
+            return Repair(derived=Chain((left, tree_of(comparison.left, 6)), ("~=",)))
+    except SymqueueError:
+        return Repair()
+    worth_showing = len(list(walk(value))) < 60 and normal(value) != normal(left)
+    return Repair(derived=Chain((left, value), ("=",)) if worth_showing else None)

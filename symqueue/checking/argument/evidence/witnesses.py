@@ -1,0 +1,210 @@
+"""Values at which the two sides of a step differ, and which meet its whole context.
+
+Only exact or certified arithmetic shows a difference. The values are seeded, so verdicts repeat.
+"""
+
+import random
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+from flint import fmpq
+
+from symqueue.algebra.calculus.linear import Run
+from symqueue.algebra.calculus.series import substitute
+from symqueue.algebra.conditions import Condition, conjuncts, relations, rewrite
+from symqueue.algebra.decide.signs import NO_FACTS
+from symqueue.algebra.rational import (
+    Symbol,
+    Value,
+    Variable,
+    all_variables,
+    compose,
+    is_number,
+    of_variable,
+    symbols_of,
+    variables_of,
+)
+from symqueue.algebra.unknowns import Constant, Opaque, leaves
+from symqueue.checking.argument.context.reduction import Comparison
+from symqueue.checking.argument.meaning.matrices import cells_of
+from symqueue.checking.judge.points import seeded
+from symqueue.errors import SymqueueError
+from symqueue.formula.expression import tree_of
+from symqueue.formula.spelling import plain
+from symqueue.formula.tree import Node
+
+_POINTS, _SMALL_POINTS = 24, 10
+_FRACTIONS = ("p", "q", "r", "rho", "theta", "alpha", "z")  # letters for what is often below 1
+
+Choice = Callable[[Variable], Value]
+
+
+@dataclass
+class Sample:
+    """The two sides at one point that meets the context."""
+
+    values: dict[Variable, Value]
+    left: Value
+    right: Value
+
+    @property
+    def differs(self) -> bool:
+        return NO_FACTS.compare(self.left, "!=", self.right) is True
+
+    @property
+    def witness(self) -> dict[str, Node]:
+        shown = sorted(self.values.items(), key=lambda item: item[0].key)
+        named = (
+            (plain(tree_of(of_variable(v))), x) for v, x in shown if not cells_of(of_variable(v))
+        )
+        return {name: tree_of(value) for name, value in named}
+
+    @property
+    def sides(self) -> tuple[Node, ...]:
+        return tuple(
+            tree_of(side, None if _is_short(side) else 8) for side in (self.left, self.right)
+        )
+
+
+def _is_short(value: Value) -> bool:
+    if is_number(value):
+        return bool(fmpq(value).height_bits() < 60)
+    return len(variables_of(value)) < 3 and len(value.num) + len(value.den) < 6
+
+
+def is_evaluable(variable: Variable) -> bool:
+    """Whether an unknown becomes a symbol, or a number, once its arguments are numbers."""
+    if not isinstance(variable, Opaque):
+        return True
+    inner = all(map(is_evaluable, leaves(*variable.arguments)))
+    return variable.form.nature == "free" and inner
+
+
+def is_vague(*values: Value) -> bool:
+    """Whether some values hold something that may be no number, such as o(h) or a matrix."""
+    return any(isinstance(v, Opaque) and v.form.nature == "vague" for v in leaves(*values))
+
+
+def samples(comparison: Comparison) -> Iterator[Sample]:
+    """The sides at some admitted points, those in small numbers first."""
+    conditions = _conditions(comparison)
+    choices = chain(
+        map(_small, range(_SMALL_POINTS)), (_generic(comparison, n) for n in range(_POINTS))
+    )
+    for choose in choices:
+        point = _Point(choose, _differing_cell(comparison))
+        try:
+            left, right = point.at(comparison.left), point.at(comparison.right)
+            shown = dict(point.values)
+            if all(point.meets(condition) for condition in conditions):
+                yield Sample(shown | _solved_values(comparison, point), left, right)
+        except SymqueueError:
+            continue
+
+
+def counterexample(comparison: Comparison) -> Sample | None:
+    if comparison.unsolved or is_vague(comparison.left, comparison.right):
+        return None
+    for count, sample in enumerate(samples(comparison)):
+        if sample.differs:
+            return sample
+        if count > _SMALL_POINTS + 4:
+            break
+    return None
+
+
+def _conditions(comparison: Comparison) -> list[Condition]:
+    """What a point must meet: the facts, the provisos, and that solved symbols stay positive."""
+    stated = (*conjuncts(comparison.scope.facts.condition), *comparison.provisos)
+    signs = [
+        NO_FACTS.compare(comparison.reduced(of_variable(each.variable)), ">")
+        for each in comparison.solved
+        if each.variable.positive
+    ]
+    found = []
+    for condition in stated:
+        try:
+            found.append(
+                rewrite(condition, lambda r: NO_FACTS.compare(comparison.reduced(r.value), r.op))
+            )
+        except SymqueueError:
+            found.append(False)
+    vague = [c for c in (*found, *signs) if any(is_vague(part.value) for part in relations(c))]
+    return [condition for condition in (*found, *signs) if condition not in vague]
+
+
+def _solved_values(comparison: Comparison, point: "_Point") -> dict[Variable, Value]:
+    """The values that the premises give to the symbols that they were solved for."""
+    used = [each for each in comparison.solved if set(each.used) <= comparison.used.keys()]
+    simple = [each.variable for each in used if isinstance(each.variable, Symbol)]
+    return {v: point.at(comparison.reduced(of_variable(v))) for v in simple[:4]}
+
+
+def _differing_cell(comparison: Comparison) -> Variable | None:
+    found = cells_of(comparison.residual)
+    return found[0] if found else None
+
+
+class _Point:
+    def __init__(self, choose: Choice, cell: Variable | None) -> None:
+        self.choose, self.cell = choose, cell
+        self.values: dict[Variable, Value] = {}
+
+    def _value(self, variable: Variable) -> Value:
+        if variable not in self.values:
+            is_cell = bool(cells_of(of_variable(variable)))
+            self.values[variable] = int(variable == self.cell) if is_cell else self.choose(variable)
+        return self.values[variable]
+
+    def at(self, value: Value) -> Value:
+        """Operators get values of their own; then symbols; then the members that those select."""
+        apart = [v for v in variables_of(value) if not is_evaluable(v)]
+        value = compose(value, {v: self._value(v) for v in (*apart, *cells_of(value))})
+        for _ in range(4):
+            if not (symbols := symbols_of(value)):
+                break
+            value = substitute(
+                value, {s: self._value(s) for s in sorted(symbols, key=lambda s: s.key)}
+            )
+        if any(isinstance(v, Opaque | Run) for v in all_variables(value)):
+            raise SymqueueError("an unknown is left at this point")
+        return value
+
+    def meets(self, condition: Condition) -> bool:
+        return rewrite(condition, lambda r: NO_FACTS.compare(self.at(r.value), r.op)) is True
+
+
+def _small(number: int) -> Choice:
+    def choose(variable: Variable) -> Value:
+        name = variable.name if isinstance(variable, Symbol) else str(variable.key)
+        draw = random.Random(f"{number} {name}")
+        is_unknown = isinstance(variable, Constant | Opaque) and not variable.positive
+        if (name.partition("_")[0] in _FRACTIONS and not variable.integer) or is_unknown:
+            return fmpq(1, draw.randint(2, 3 + number // 2))
+        if number == 0:
+            return 2 if name.startswith("mu") or variable.integer else 1
+        return draw.randint(1, 3 + number // 3)
+
+    return choose
+
+
+def _generic(comparison: Comparison, number: int) -> Choice:
+    draw = seeded(number % 9)
+    inside = {}
+    if number % 2:
+        try:
+            inside = comparison.scope.facts.given(*comparison.provisos).inside(draw)
+        except SymqueueError:
+            inside = {}
+
+    def choose(variable: Variable) -> Value:
+        symbol = variable if isinstance(variable, Symbol) else Symbol(str(variable.key))
+        value = inside.get(symbol, draw(symbol))
+        return (
+            value / (1 + abs(value))
+            if number >= 9 and not symbol.integer and symbol not in inside
+            else value
+        )
+
+    return choose

@@ -1,0 +1,117 @@
+"""The attempts to prove one equation, each with more of the context than the one before."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from symqueue.algebra.conditions import negate
+from symqueue.checking.argument.context.context import Context
+from symqueue.checking.argument.context.facts import Fact, free_names, with_supports
+from symqueue.checking.argument.context.reduction import Comparison, compare
+from symqueue.checking.argument.context.view import View
+from symqueue.checking.argument.findings import Finding, Reference
+from symqueue.checking.argument.judging.links import Link
+from symqueue.errors import SymqueueError, TooLarge
+from symqueue.formula.expression import tree_of
+from symqueue.formula.tree import Apply, Cases, Node, Number, Over, Pow, walk
+
+_MOST_TO_PRUNE, _MOST_EXCEPTIONS = 4, 4
+
+
+@dataclass
+class Attempts:
+    link: Link
+    context: Context
+    obstacle: SymqueueError | None = None  # why the first attempt without a value had none
+
+    @cached_property
+    def view(self) -> View:
+        return View(self.context, self.link.conditions, extra=self.link.supposed)
+
+    def compared(self, view: View) -> Comparison | None:
+        try:
+            return compare(view, self.link.left, self.link.right)
+        except SymqueueError as error:
+            if self.obstacle is None or isinstance(error, TooLarge):
+                self.obstacle = error
+            return None
+
+    @cached_property
+    def bare(self) -> Comparison | None:
+        """With no name replaced."""
+        return self.compared(self.view.varied(unfolds=False))
+
+    @cached_property
+    def general(self) -> Comparison | None:
+        """In the context, but without the numbers that it gives to names."""
+        return self.compared(self.view.varied(with_numbers=False))
+
+    @cached_property
+    def full(self) -> Comparison | None:
+        if self.general and not self.general.view.refused_a_number:
+            return self.general
+        return self.compared(self.view.varied())
+
+    @cached_property
+    def proof(self) -> Comparison | None:
+        for name in ("bare", "general", "full"):
+            found: Comparison | None = getattr(self, name)
+            if found and found.holds:
+                return self._pruned(found)
+        return None
+
+    def _pruned(self, proof: Comparison) -> Comparison:
+        """The proof without the facts that it can spare."""
+        if 1 < len(proof.used) <= _MOST_TO_PRUNE:
+            for fact in [each for each in proof.used if each not in self.link.supposed]:
+                fewer = self.compared(proof.view.varied(without=proof.view.without | {fact}))
+                if fewer and fewer.holds and len(fewer.used) < len(proof.used):
+                    proof = fewer
+        return proof
+
+    def supports(self, comparison: Comparison) -> list[Fact]:
+        """The facts on which a comparison rests. Inequalities count where a sign can matter."""
+        signs_matter = self.link.sign != "=" or any(map(_depends_on_signs, walk(self.link.tree)))
+        return [*comparison.used, *(comparison.view.bounds if signs_matter else ())]
+
+    def finding(self, verdict: str, detail: str, comparison: Comparison) -> Finding:
+        """A finding that names what the comparison used, and where the step has no value."""
+        facts = self.supports(comparison)
+        provisos = comparison.provisos if verdict == "proved" else []
+        exceptions = dict.fromkeys(tree_of(negate(c)) for c in provisos if c is not True)
+        return Finding(
+            verdict,
+            detail,
+            references(fact for fact in facts if fact not in self.link.supposed),
+            tuple(dict.fromkeys((*cases_among(facts), *comparison.view.presumed))),
+            tuple(exceptions)[:_MOST_EXCEPTIONS],
+        )
+
+
+def _depends_on_signs(node: Node) -> bool:
+    if isinstance(node, Pow):
+        return not isinstance(node.exponent, Number)
+    return isinstance(node, Over | Cases | Apply)
+
+
+def references(facts: Iterable[Fact]) -> tuple[Reference, ...]:
+    ordered = sorted(facts, key=lambda fact: fact.number)
+    return tuple(dict.fromkeys(fact.reference for fact in ordered))
+
+
+def names_of(facts: Iterable[Fact]) -> str:
+    return " and ".join(dict.fromkeys(reference.name for reference in references(facts)))
+
+
+def cases_among(facts: Iterable[Fact]) -> list[Node]:
+    """The suppositions and the numeric values among some facts and their supports."""
+    ordered = sorted(with_supports(facts), key=lambda fact: fact.number)
+    special = (f for f in ordered if f.status == "case" or (f.is_a_number and not f.is_a_member))
+    return [fact.tree for fact in special]
+
+
+def coincidences(link: Link, proof: Comparison) -> list[Fact]:
+    """The numeric values, none of them a case, that make a general-looking step hold by chance."""
+    shared = free_names(link.left) & free_names(link.right)
+    numbers = (f for f in proof.used if f.is_a_number and not f.is_a_member and f.status != "case")
+    return [fact for fact in numbers if free_names(fact.tree) & shared]

@@ -1,0 +1,146 @@
+"""A step in plain symbols, handed to the judge of claims, which splits cases and ranges."""
+
+from dataclasses import replace
+
+from symqueue.algebra.unknowns import Constant, Opaque, leaves
+from symqueue.checking.argument.context.facts import Fact, free_names
+from symqueue.checking.argument.findings import Finding
+from symqueue.checking.argument.judging.attempts import Attempts, cases_among, references
+from symqueue.checking.claims import Claim
+from symqueue.checking.verdicts import check_claim
+from symqueue.formula.evaluation.namespace import Namespace
+from symqueue.formula.names import FUNCTIONS
+from symqueue.formula.source import Source
+from symqueue.formula.syntax.binders import full_name
+from symqueue.formula.tree import (
+    Apply,
+    Binder,
+    Call,
+    Cases,
+    Chain,
+    Name,
+    Node,
+    Number,
+    Over,
+    SetOf,
+    Statement,
+    Text,
+    Unknown,
+    Vector,
+    swap,
+    unplaced,
+    walk,
+)
+
+_BRANCHING = ("min", "max", "abs", "pos", "ind", "floor", "ceil", "mod", "binomial")
+_DEEPEST = 6
+
+
+def needs_splitting(attempts: Attempts) -> bool:
+    """Whether the step has branches or a listed range, which substitution alone cannot settle."""
+    link = attempts.link
+    if link.row.claim.ranges or any(map(_listed_range, link.conditions)):
+        return True
+    used = attempts.general.used if attempts.general else ()
+    nodes = [node for tree in (link.tree, *(fact.tree for fact in used)) for node in walk(tree)]
+    return any(
+        isinstance(node, Cases) or getattr(node, "function", "") in _BRANCHING for node in nodes
+    )
+
+
+def _listed_range(condition: Node) -> Binder | None:
+    match condition:
+        case Chain((Name(name, ()), SetOf(members) | Apply("range", members) as domain), ("in",)):
+            if all(isinstance(member, Number) for member in members):
+                return Binder((name,), domain)
+    return None
+
+
+def _is_plain(tree: Node) -> bool:
+    for node in walk(tree):
+        if isinstance(node, Unknown | Call | Text | Vector):
+            return False
+        if isinstance(node, Apply) and node.function not in (*FUNCTIONS, "infinity", "pi"):
+            return False
+        if isinstance(node, Over) and node.operation not in ("sum", "prod", "min", "max"):
+            return False
+        if isinstance(node, Name) and not all(isinstance(s, Number) for s in node.subscripts):
+            return False
+    return True
+
+
+def _inlined(attempts: Attempts, tree: Node, used: dict[Fact, None]) -> Node:
+    """The tree with the values of plain names put in."""
+    for _ in range(_DEEPEST):
+        bound = {name for node in walk(tree) if isinstance(node, Binder) for name in node.names}
+        names = {node for node in walk(tree) if isinstance(node, Name) and node.base not in bound}
+        rules = [fact for name in names for fact in attempts.view.rules(full_name(name))[:1]]
+        rules = [f for f in rules if f.head and not f.conditions and not free_names(f.tree) & bound]
+        if not rules:
+            break
+        for fact in rules:
+            assert fact.head is not None
+            tree, used[fact] = swap(tree, fact.head.tree, fact.head.body), None
+    return tree
+
+
+def as_a_claim(attempts: Attempts) -> Finding | None:
+    """The verdict on the step as an identity or inequality in its symbols, if it is one."""
+    link, kinds = attempts.link, attempts.context.kinds
+    used: dict[Fact, None] = {}
+    view = attempts.view.varied()
+    view.scope(link.tree)
+    step = _inlined(attempts, link.tree, used)
+    ranges = [binder for condition in link.conditions if (binder := _listed_range(condition))]
+    stated = [c for c in link.conditions if not _listed_range(c)] + [f.tree for f in view.bounds]
+    conditions = [_inlined(attempts, c, used) for c in stated if not _is_supposed(attempts, c)]
+    for binder in link.row.claim.ranges and [c for c in conditions if _is_a_range(c)]:
+        assert isinstance(binder, Chain)
+        conditions.remove(binder)
+        ranges.append(Binder((full_name(binder.operands[0]),), binder.operands[1]))
+    trees = [step, *conditions]
+    names = {node for tree in trees for node in walk(tree) if isinstance(node, Name)} - {Name("e")}
+    if not all(map(_is_plain, trees)) or any(map(kinds.is_matrix, names)):
+        return None
+    bound = {name for binder in ranges for name in binder.names}
+    symbols = [kinds.symbol(full_name(name)) for name in names if name.base not in bound]
+    symbols += [
+        replace(kinds.symbol(full_name(name)), positive=False)
+        for name in names
+        if _is_signed(attempts, name)
+    ]
+    statement = unplaced(Statement((step,), tuple(ranges), tuple(conditions)))
+    result = check_claim(Claim(Source(statement)), Namespace().declare(symbols))
+    if result.verdict == "unreadable":
+        return None
+    facts = [*used, *view.bounds]
+    finding = Finding(
+        result.verdict,
+        result.detail,
+        references(fact for fact in facts if fact not in link.supposed),
+        tuple(cases_among(facts)),
+        result.exceptions,
+        result.witness,
+        result.sides,
+    )
+    if result.verdict == "refuted" and (link.row.is_claim or link.is_later):
+        return replace(finding, repair=result.repair)
+    return finding
+
+
+def _is_a_range(condition: Node) -> bool:
+    return (
+        isinstance(condition, Chain)
+        and condition.operators == ("in",)
+        and isinstance(condition.operands[0], Name)
+    )
+
+
+def _is_supposed(attempts: Attempts, condition: Node) -> bool:
+    return any(fact.tree == condition and fact.head for fact in attempts.link.supposed)
+
+
+def _is_signed(attempts: Attempts, name: Name) -> bool:
+    """Whether a name is an unknown, such as x_1, of which no sign is presumed."""
+    found = leaves(attempts.context.scope().scalar(name))
+    return any(isinstance(v, Constant | Opaque) and not v.positive for v in found)

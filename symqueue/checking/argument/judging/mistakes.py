@@ -1,0 +1,215 @@
+"""Whether an equation that does not follow is a mistake, or a premise.
+
+A counterexample alone is no evidence, since a premise has counterexamples too. The step must also
+rewrite an expression, or be one edit away from a step that follows.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from symqueue.algebra.rational import Symbol, Variable, factors, is_number, parts
+from symqueue.algebra.unknowns import Constant, Opaque, leaves
+from symqueue.checking.argument.context.facts import Fact, free_names, subjects_in, with_supports
+from symqueue.checking.argument.context.reduction import Comparison
+from symqueue.checking.argument.evidence.slips import repair_of, slip_in
+from symqueue.checking.argument.evidence.witnesses import Sample, counterexample, is_evaluable
+from symqueue.checking.argument.findings import Finding
+from symqueue.checking.argument.judging import cues, explanations
+from symqueue.checking.argument.judging.attempts import Attempts
+from symqueue.checking.argument.judging.links import is_literal
+from symqueue.checking.argument.judging.numbers import fails_when_rounded
+from symqueue.checking.repair.mutations import Mutation
+from symqueue.formula.tree import Mul, Name, Node, Over, Unknown, walk
+
+_SHORT = 3  # terms of a factor that can be read as a substitution, such as p + q - 1
+
+
+@dataclass
+class Inquiry:
+    """The evidence against one step, in one view of the context."""
+
+    attempts: Attempts
+    comparison: Comparison
+
+    @cached_property
+    def sample(self) -> Sample | None:
+        """A counterexample that meets the whole context."""
+        full = self.attempts.full or self.comparison
+        found = counterexample(full)
+        return found if found and fails_when_rounded(self.attempts.link, full, found) else None
+
+    @cached_property
+    def facts(self) -> frozenset[Fact]:
+        return with_supports(self.comparison.used)
+
+    @cached_property
+    def slip(self) -> Mutation | None:
+        link = self.attempts.link
+        solved = [fact for each in self.comparison.solved for fact in each.used]
+        others = [fact.tree for fact in dict.fromkeys([*self.comparison.used, *solved])]
+        return slip_in(link.equation, self.comparison.would_hold, others[:6])
+
+    @property
+    def is_firm(self) -> bool:
+        """Whether all that was used is stated nearby and in earnest, and all that bears was used."""
+        if self.comparison.view.presumed or self.comparison.passed_over:
+            return False
+        return all(fact.section.is_near and not fact.soft for fact in self.facts)
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether it uses a number that the prose may have changed since."""
+        limit = self.attempts.context.numbers_stale_before
+        numbers = (fact for fact in self.facts if fact.is_a_number and not fact.commented)
+        return any(fact.number <= limit or not fact.section.is_near for fact in numbers)
+
+    @property
+    def is_definite(self) -> bool:
+        """Whether the counterexample gave no value to something that has one of its own."""
+        return all(map(is_evaluable, leaves(self.comparison.residual))) and not (
+            self.comparison.recurrences and subjects_in(self.comparison.residual)
+        )
+
+    def shows_a_mistake(self) -> bool:
+        link = self.attempts.link
+        if self.is_stale or self.sample is None:
+            return False
+        if not any(leaves(self.comparison.residual)):
+            return self._is_bad_arithmetic()
+        if is_literal(link.left) or is_literal(link.right):
+            return self._is_a_wrong_sum()
+        if not link.is_later and (self._has_a_fixed_point() or self._is_posed()):
+            return False
+        if self._rewrites():
+            return True
+        if self.slip is None or self._substitutes():
+            return False
+        return link.is_later or self.is_firm
+
+    def _is_bad_arithmetic(self) -> bool:
+        """The sides differ by a number. If premises made them so, it may be a new premise."""
+        premises = any(fact.head is None for fact in self.facts)
+        if self.is_firm and not premises:
+            return True
+        return self.slip is not None and (self.attempts.link.is_later or self.is_firm)
+
+    def _is_a_wrong_sum(self) -> bool:
+        """A sum that has a closed form is set to a number, and no constant is there to be fixed."""
+        tree = self.attempts.link.tree
+        sums = [node for node in walk(tree) if isinstance(node, Over) and node.operation == "sum"]
+        if not sums or not self.is_definite or not self.is_firm:
+            return False
+        unknowns = subjects_in(self.comparison.residual) or any(
+            isinstance(v, Constant | Opaque) for v in leaves(self.comparison.residual)
+        )
+        return not unknowns and not _has_a_constant_factor(tree) and not self._is_posed()
+
+    def _has_a_fixed_point(self) -> bool:
+        """Whether a lone name on one side recurs on the other, or in its value."""
+        link = self.attempts.link
+        pairs = ((link.left, link.right), (link.right, link.left))
+        lone = [(side, other) for side, other in pairs if isinstance(side, Name | Unknown)]
+        recurs = any(side.base in free_names(other) for side, other in lone)
+        return recurs and not any(fact.head and fact.head.tree == lone[0][0] for fact in self.facts)
+
+    def _is_posed(self) -> bool:
+        link = self.attempts.link
+        return not link.is_later and bool(
+            cues.POSING.search(cues.without_formulas(link.row.beside))
+        )
+
+    def _rewrites(self) -> bool:
+        """Whether the step only rearranges what it has, so that it must hold for all values."""
+        link, found = self.attempts.link, self.comparison
+        if not (self.is_firm and self.is_definite):
+            return False
+        left, right = set(leaves(found.left)), set(leaves(found.right))
+        unknowns = [v for v in leaves(found.residual) if isinstance(v, Constant | Opaque)]
+        evaluates = any(isinstance(node, Over) for node in walk(link.tree)) and not unknowns
+        if not (link.is_later or evaluates):
+            same = free_names(link.left) == free_names(link.right)
+            return same and left == right and not unknowns and not subjects_in(found.residual)
+        if left == right or (evaluates and free_names(link.left) == free_names(link.right)):
+            return True
+        nested = left <= right or right <= left
+        return nested and not unknowns and not self._could_fix(left ^ right)
+
+    def _could_fix(self, variables: set[Variable]) -> bool:
+        """Whether some simple value for one of these variables would make the step hold."""
+        found = factors(parts(self.comparison.residual)[0])[1]
+        short = [f for f, _ in found if 1 < len(f.num) <= _SHORT or len(found) == 1]
+        subjects = subjects_in(self.comparison.residual) & variables
+        return bool(subjects) or any(variables & set(leaves(factor)) for factor in short)
+
+    def _substitutes(self) -> bool:
+        """Whether the slip only undoes a change of name that is made throughout one side."""
+        assert self.slip is not None
+        old, new = self.slip.old, self.slip.new
+        first, second = (set(walk(side)) for side in self.attempts.link.tree.operands)
+        named = [node for node in (old, new) if isinstance(node, Name | Unknown)]
+        if old not in second:
+            first, second = second, first
+        apart = [node for node in named if (node in first) != (node in second)]
+        known = {node for fact in self.facts for node in walk(fact.tree)}
+        return (
+            bool(named)
+            and apart == named
+            and not known.issuperset(named)
+            and _is_leaf(new)
+            and _is_leaf(old)
+        )
+
+    def refutation(self, detail: str = "") -> Finding:
+        """The finding on a step that fails, unless something excuses it."""
+        attempts, link = self.attempts, self.attempts.link
+        assert self.sample is not None
+        if not link.row.is_claim:
+            excuse = (
+                explanations.misreading(attempts, self.comparison)
+                or explanations.from_a_refuted_step(attempts)
+                or explanations.excuse(attempts, may_be_solved=not link.is_later)
+                or explanations.unread_condition(attempts, self.comparison)
+            )
+            if excuse:
+                return excuse
+        repair = repair_of(link.equation, self.comparison, self.slip)
+        if "add brackets" in repair.change and not link.row.is_claim:
+            return Finding("undecided", repair.change)
+        finding = attempts.finding("refuted", detail, attempts.full or self.comparison)
+        return replace(finding, witness=self.sample.witness, sides=self.sample.sides, repair=repair)
+
+
+def _is_leaf(node: Node) -> bool:
+    return isinstance(node, Name | Unknown) or is_literal(node)
+
+
+def _has_a_constant_factor(tree: Node) -> bool:
+    """Whether a name stands once, as a factor, as the c does in the sum of c r^n."""
+    names = [node for node in walk(tree) if isinstance(node, Name)]
+    products = (node for node in walk(tree) if isinstance(node, Mul))
+    bound = {name for node in walk(tree) for name in getattr(node, "names", ())}
+    found = [f for product in products for f in product.factors if isinstance(f, Name)]
+    found += [
+        node.numerator for node in walk(tree) if isinstance(getattr(node, "numerator", None), Name)
+    ]
+    return any(names.count(factor) == 1 and factor.base not in bound for factor in found)
+
+
+def inquiries(attempts: Attempts) -> list[Inquiry]:
+    """The step with no name replaced, in the context without its numbers, and in all of it."""
+    found: list[Comparison] = []
+    for comparison in (attempts.general, attempts.full):
+        if comparison and all(comparison is not each for each in found):
+            found.append(comparison)
+    bare = attempts.bare
+    if bare and found and found[0].used and not _needs_the_context(bare):
+        found.append(bare)
+    return [Inquiry(attempts, comparison) for comparison in found]
+
+
+def _needs_the_context(bare: Comparison) -> bool:
+    """Whether the sides hold different names, so that the step must be putting values in."""
+    return set(leaves(bare.left)) != set(leaves(bare.right)) or any(
+        isinstance(v, Symbol) and not is_number(bare.residual) and v.name.startswith("#")
+        for v in leaves(bare.residual)
+    )

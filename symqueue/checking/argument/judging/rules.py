@@ -1,0 +1,242 @@
+"""The order in which the rules are tried on one step."""
+
+from dataclasses import replace
+from itertools import islice
+
+from symqueue.algebra.intervals import approximate
+from symqueue.algebra.rational import Atom, all_variables
+from symqueue.algebra.unknowns import Constant, Opaque, key_of, leaves
+from symqueue.checking.argument.context.facts import Fact, free_names, keys_in, with_supports
+from symqueue.checking.argument.context.reduction import Comparison
+from symqueue.checking.argument.evidence.slips import normal
+from symqueue.checking.argument.evidence.witnesses import is_evaluable, is_vague, samples
+from symqueue.checking.argument.findings import DEFINED, Finding
+from symqueue.checking.argument.judging import explanations, identities, values
+from symqueue.checking.argument.judging.attempts import Attempts, coincidences, names_of, references
+from symqueue.checking.argument.judging.inequalities import inequality
+from symqueue.checking.argument.judging.links import ORDERINGS, Ruling, is_literal
+from symqueue.checking.argument.judging.mistakes import Inquiry, inquiries
+from symqueue.checking.argument.judging.numbers import by_rounding
+from symqueue.errors import SymqueueError, TooLarge, Undefined
+from symqueue.formula.evaluation.comparing import MEMBERSHIP, last_digit
+from symqueue.formula.spelling import plain
+
+_TEST_POINTS = 8
+
+
+def ruling_on(attempts: Attempts, candidate: Fact) -> Ruling:
+    """The ruling on a step, which `candidate` states as a fact that is not yet in the context."""
+    link = attempts.link
+    if link.sign in (*MEMBERSHIP, "~"):
+        return _declaration(attempts)
+    is_rounded = link.sign == "~=" and last_digit(link.right) is not None
+    if link.sign not in (*ORDERINGS, "=", ":=", "=:") and not is_rounded:
+        return _approximation(attempts)
+    if not link.row.is_claim and (repeated := _repeated(attempts, candidate)):
+        if repeated.status == "refuted":
+            detail = f"it repeats {repeated.reference.name}, which is refuted"
+            return Ruling(Finding("undecided", detail, (repeated.reference,)))
+        is_a_value = repeated.status == "definition" or (
+            repeated.status == "case" and repeated.head
+        )
+        finding = Finding(
+            DEFINED if is_a_value else "assumed", f"it repeats {repeated.reference.name}"
+        )
+        if not (repeated.soft or repeated.brief or not repeated.section.is_near):
+            return Ruling(finding)
+        side = _head_side(attempts, candidate) if repeated.head else None
+        status = "definition" if is_a_value else "premise"
+        return Ruling(finding, status, side, replaces=[repeated] if repeated.soft else [])
+    if _has_impossible_conditions(attempts):
+        return Ruling(Finding("undecided", "no values meet its conditions"))
+    return inequality(attempts) if link.sign in ORDERINGS else _equation(attempts, candidate)
+
+
+def _declaration(attempts: Attempts) -> Ruling:
+    link = attempts.link
+    if (link.row.is_claim or is_literal(link.tree)) and (found := identities.as_a_claim(attempts)):
+        return Ruling(found)
+    if link.row.is_claim:
+        return Ruling(Finding("undecided", "a relation of this kind is not judged"))
+    if (link.sign == "~" and not link.is_later and len(free_names(link.left)) > 1) or link.is_later:
+        return Ruling(Finding("assumed", "a relation of this kind is not judged"))
+    return Ruling(Finding(DEFINED, "a declaration"), "premise" if link.sign == "in" else None)
+
+
+def _approximation(attempts: Attempts) -> Ruling:
+    if attempts.link.sign == "~=" and attempts.bare and attempts.bare.holds:
+        return Ruling(attempts.finding("proved", "by algebra; it is exact", attempts.bare))
+    verdict = "undecided" if attempts.link.row.is_claim else "assumed"
+    return Ruling(Finding(verdict, "a limit or an approximation is not judged"))
+
+
+def _has_impossible_conditions(attempts: Attempts) -> bool:
+    if not attempts.link.conditions:
+        return False
+    scope = attempts.view.varied(unfolds=False, without=frozenset(attempts.context.cases)).scope()
+    scope = replace(scope, facts=type(scope.facts)())
+    for condition in attempts.link.conditions:
+        try:
+            truth = scope.truth(condition)
+        except SymqueueError:
+            continue
+        if truth is False and getattr(condition, "operators", ()) != ("=",):
+            return True
+        scope = scope.binding({}, truth) if truth is not None and truth is not False else scope
+    return False
+
+
+def _repeated(attempts: Attempts, candidate: Fact) -> Fact | None:
+    """The unproved fact that the step merely states again, for all the same indices."""
+    context, wanted = attempts.context, normal(candidate.tree)
+    if candidate.is_equation:
+        found = [fact for key in sorted(candidate.keys)[:2] for fact in context.about(key)]
+    else:
+        found = [fact for fact in (*context.bounds[-24:], *context.cases_in_force) if fact.is_alive]
+    for fact in found:
+        if fact.status == "lemma" or (
+            fact.conditions and fact.conditions != candidate.conditions and not fact.generic
+        ):
+            continue
+        if normal(fact.tree) == wanted or normal(fact.renamed(candidate.generic)) == wanted:
+            return fact
+    return None
+
+
+def _head_side(attempts: Attempts, candidate: Fact) -> int | None:
+    """Find the side that the step gives a value, if there is one, and make it the head."""
+    link, context = attempts.link, attempts.context
+    for side in (1, 0) if link.sign == "=:" else (0, 1):
+        head = context.head(candidate, side)
+        if head is None:
+            continue
+        key = key_of(head.pattern)
+        is_new = key not in context.first_seen and not any(
+            free_names(head.tree) & free_names(x) for x in link.earlier
+        )
+        is_member = isinstance(head.pattern, Constant | Opaque) and not link.is_later
+        if (
+            side == 0
+            or link.sign != "="
+            or is_new
+            or is_member
+            or (context.has_value(key) and not link.is_later)
+        ):
+            candidate.head = head
+            return side
+    return None
+
+
+def _equation(attempts: Attempts, candidate: Fact) -> Ruling:
+    link = attempts.link
+    side = None if link.row.is_claim else _head_side(attempts, candidate)
+    explicit = link.sign in (":=", "=:") or (link.defines and not link.is_later)
+    old = values.earlier_values(attempts, candidate) if side is not None else []
+    if side == 0 and old and not explicit and _names_it_anew(attempts, candidate):
+        side, old = 1, []
+    if side is not None and explicit and not (old and attempts.general and attempts.general.holds):
+        return values.afresh(attempts, candidate, side, explicit=True)
+    if side is not None and explicit:
+        return Ruling(Finding(DEFINED, f"it agrees with {old[0].reference.name}"))
+    if ruling := _proof(attempts, None if old else side):
+        return ruling
+    if link.row.is_claim:
+        return Ruling(_claim(attempts))
+    if side is not None and not old:
+        return values.first_value(attempts, candidate, side)
+    if side is not None and not link.is_later:
+        return values.second_value(attempts, candidate, side, old[0])
+    return _unproved(attempts)
+
+
+def _names_it_anew(attempts: Attempts, candidate: Fact) -> bool:
+    """Whether the right side is a name never seen before, which then becomes the head."""
+    head = attempts.context.head(candidate, 1)
+    if head is None or key_of(head.pattern) in attempts.context.first_seen:
+        return False
+    candidate.head = head
+    return True
+
+
+def _proof(attempts: Attempts, side: int | None) -> Ruling | None:
+    proof = attempts.proof
+    if proof is None:
+        if finding := by_rounding(attempts):
+            return Ruling(finding)
+        if side is None and identities.needs_splitting(attempts):
+            finding = identities.as_a_claim(attempts)
+            return Ruling(finding) if finding and finding.verdict == "proved" else None
+        return None
+    if by_chance := coincidences(attempts.link, proof):
+        found = " and ".join(plain(fact.tree) for fact in by_chance)
+        return Ruling(
+            Finding("assumed", f"it holds for {found}, but not in general", references(by_chance))
+        )
+    if proof.used:
+        detail = "by substitution" if all(fact.head for fact in proof.used) else "by elimination"
+    else:
+        detail = "by arithmetic" if is_literal(attempts.link.tree) else "by algebra"
+    finding = attempts.finding("proved", detail, proof)
+    supports = with_supports(attempts.supports(proof))
+    return Ruling(finding, "lemma" if side is not None and proof.used else None, side, supports)
+
+
+def _claim(attempts: Attempts) -> Finding:
+    """A step that a comment makes a claim: any counterexample refutes it."""
+    found = attempts.full
+    if found and (inquiry := Inquiry(attempts, found)).is_definite and inquiry.sample:
+        return inquiry.refutation()
+    if finding := identities.as_a_claim(attempts) or (found and _tested(attempts, found)):
+        return finding
+    reason = (
+        attempts.obstacle.message if attempts.obstacle else "it holds something with no known value"
+    )
+    return Finding("undecided", reason)
+
+
+def _unproved(attempts: Attempts) -> Ruling:
+    found = attempts.full or attempts.general or attempts.bare
+    if found is None or isinstance(attempts.obstacle, TooLarge):
+        assert attempts.obstacle is not None
+        serious = isinstance(attempts.obstacle, TooLarge | Undefined)
+        return Ruling(Finding("undecided" if serious else "assumed", attempts.obstacle.message))
+    for inquiry in inquiries(attempts):
+        if inquiry.shows_a_mistake():
+            finding = inquiry.refutation()
+            return Ruling(finding, "refuted" if finding.verdict == "refuted" else "premise")
+    if finding := _tested(attempts, found):
+        return Ruling(finding, "premise")
+    if finding := explanations.from_a_refuted_step(attempts):
+        return Ruling(finding, "refuted")
+    if not any(leaves(found.residual)) and found.used and not found.scope.decimals:
+        detail = f"it contradicts {names_of(found.used)}"
+        return Ruling(
+            Finding("assumed", detail, references(found.used)),
+            "premise",
+            conflicts=list(found.used),
+        )
+    if keys_in(found.residual) and attempts.link.is_later and not is_literal(attempts.link.right):
+        if finding := explanations.excuse(attempts, may_be_solved=False):
+            return Ruling(finding, "premise")
+    return Ruling(Finding("assumed", _why_assumed(found)), "premise")
+
+
+def _why_assumed(found: Comparison) -> str:
+    if is_vague(found.residual) or not all(map(is_evaluable, leaves(found.residual))):
+        return "it holds something that was not evaluated"
+    return "it does not follow from what precedes it, and is taken as a premise"
+
+
+def _tested(attempts: Attempts, found: Comparison) -> Finding | None:
+    """Evidence for an identity in functions whose relations the algebra does not know."""
+    functions = any(isinstance(v, Atom) for v in all_variables(found.residual))
+    if not functions or not all(map(is_evaluable, leaves(found.residual))):
+        return None
+    count = 0
+    for sample in islice(samples(found), 3 * _TEST_POINTS):
+        if sample.differs or abs(approximate(sample.left - sample.right + 1, 25) - 1) * 10**20 > 1:
+            return None
+        count += 1
+    if count < _TEST_POINTS:
+        return None
+    return attempts.finding("tested", f"it holds at {count} points; no proof was found", found)

@@ -1,0 +1,158 @@
+"""What kind of thing each name of a paper is: an index, a count, a random variable, a matrix."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from symqueue.algebra.rational import Symbol
+from symqueue.checking.judge.instances import counts_in, signed_names
+from symqueue.formula.names import GREEK
+from symqueue.formula.syntax.binders import full_name
+from symqueue.formula.syntax.paper.usage import INDEX_LETTERS, Key
+from symqueue.formula.tree import (
+    Apply,
+    Binder,
+    Call,
+    Chain,
+    Name,
+    Node,
+    Number,
+    Over,
+    Pow,
+    Unknown,
+    Vector,
+    children,
+    split_scripts,
+    walk,
+)
+
+MOMENTS = ("E", "Var", "Cov")
+_SIGNED_SETS = ("RR", "ZZ", "CC", "bold(R)", "bold(Z)")
+
+
+def letter_of(base: str) -> str:
+    """A name without its accents and primes."""
+    return re.sub(r"^(?:\w+\()+|[)']+$", "", base)
+
+
+def is_capital(base: str) -> bool:
+    letter = letter_of(base)
+    return letter not in GREEK and letter[:1].isupper()
+
+
+def key_of_name(node: Name | Unknown) -> Key:
+    return Key(node.base, bool(node.subscripts))
+
+
+@dataclass(frozen=True)
+class Kinds:
+    indices: frozenset[str] = INDEX_LETTERS  # in a subscript these are values, and no labels
+    integers: frozenset[str] = frozenset()
+    from_zero: frozenset[str] = frozenset()  # the integers that may be 0
+    signed: frozenset[str] = frozenset()
+    random: frozenset[Key] = frozenset()
+    matrices: frozenset[str] = frozenset()
+
+    def symbol(self, name: str) -> Symbol:
+        """A symbol is positive unless the paper shows that it need not be."""
+        free = name in self.signed or name in self.from_zero or Key(name, False) in self.random
+        return Symbol(name, positive=not free, integer=name in self.integers)
+
+    def is_matrix(self, node: Name | Unknown) -> bool:
+        if node.base.startswith(("bold(", "vec(")) or "(bold(" in node.base:
+            return is_capital(node.base) or not node.subscripts
+        return full_name(Name(node.base, split_scripts(node.subscripts)[0])) in self.matrices
+
+
+def kinds_of(trees: Iterable[Node], matrices: Iterable[str] = ()) -> Kinds:
+    """The kinds that the places of names in some formulas show."""
+    indices, counts, scripts, exponents = set(INDEX_LETTERS), set(), set(), set()
+    signed, floored, random, found = set(), set(), set(), set(matrices)
+    for tree in trees:
+        signed.update(signed_names(tree))
+        counts.update(full_name(name) for name in _counts(tree) if isinstance(name, Name))
+        for node in walk(tree):
+            random.update(_random_names(node))
+            found.update(_matrices(node))
+            signed.update(_real_names(node))
+            match node:
+                case Name(_, subscripts) | Unknown(_, subscripts):
+                    scripts.update(_plain_names(subscripts))
+                    indices.update(_plain_names(s for s in subscripts if not isinstance(s, Name)))
+                case Binder(names):
+                    indices.update(name for name in names if name not in GREEK)
+                case Pow(_, exponent) if not isinstance(node.base, Name) or node.base.base != "e":
+                    exponents.update(_plain_names([exponent]))
+                case Apply("floor" | "ceil", arguments):
+                    floored.update(_plain_names(arguments))
+    counts = {name for name in counts - (floored - INDEX_LETTERS) if name not in GREEK}
+    whole = counts | (INDEX_LETTERS & (scripts | exponents))
+    return Kinds(
+        frozenset(indices | counts | {x for x in scripts & exponents if x in "cKMNs"}),
+        frozenset(whole),
+        frozenset(INDEX_LETTERS & scripts),
+        frozenset(signed),
+        frozenset(random),
+        frozenset(found),
+    )
+
+
+def _counts(node: Node) -> Iterator[Node]:
+    """The names that stand where only a whole number can. The ends of an integral are none."""
+    if isinstance(node, Over) and node.operation not in ("sum", "prod"):
+        yield from _counts(node.body)
+    elif isinstance(node, Apply) and node.function in ("range", "factorial", "binomial"):
+        yield from counts_in(node)
+    else:
+        for child in children(node):
+            yield from _counts(child)
+
+
+def _plain_names(nodes: Iterable[Node]) -> set[str]:
+    found = (part for node in nodes for part in walk(node))
+    return {part.base for part in found if isinstance(part, Name) and not part.subscripts}
+
+
+def _real_names(node: Node) -> Iterator[str]:
+    match node:
+        case Chain((subject, domain), ("in",)) if _plain_names([domain]) & {*_SIGNED_SETS}:
+            yield from _plain_names([subject])
+        case Apply("abs" | "pos", (Name() as name,)):
+            yield full_name(name)
+
+
+def _matrices(node: Node) -> Iterator[str]:
+    match node:
+        case Apply("transpose", (Name() as name,)):
+            yield full_name(name)
+        case Chain((Name() as name, Vector(tall=True) | Apply("matrix"), *_)):
+            yield full_name(name)
+
+
+def _outer_names(node: Node) -> Iterator[Name | Unknown]:
+    """The names in a tree that stand in no subscript and under no further expectation."""
+    if isinstance(node, Name | Unknown):
+        yield node
+    if isinstance(node, Unknown):
+        for argument in node.arguments:
+            yield from _outer_names(argument)
+    elif not isinstance(node, Name | Call | Binder):
+        for child in children(node):
+            yield from _outer_names(child)
+
+
+def _random_names(node: Node) -> Iterator[Key]:
+    """The capitals under an expectation or a probability; failing those, whatever stands there."""
+    if isinstance(node, Chain) and node.operators[0] == "~":
+        inside: tuple[Node, ...] = node.operands[:1]
+    elif isinstance(node, Call) and node.base in (*MOMENTS, "Prob"):
+        inside = node.arguments[node.subscripted :]
+    else:
+        return
+    for argument in inside:
+        is_event = isinstance(argument, Chain) and not isinstance(argument.operands[0], Number)
+        names = list(_outer_names(argument))
+        capitals = [name for name in names if is_capital(name.base)]
+        if is_event and not capitals:
+            names = list(_outer_names(next(children(argument))))
+        yield from map(key_of_name, capitals or names)

@@ -1,0 +1,104 @@
+"""The range of an index that counts customers: those values for which each state named exists.
+
+What the text says of an end of the range takes the place of this, so that a range which reaches
+too far is found out.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from symqueue.checking.argument.models.domains import Domains, Roles
+from symqueue.formula.expression import name_tree
+from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
+from symqueue.formula.tree import (
+    INFINITY,
+    Add,
+    Apply,
+    Binder,
+    Chain,
+    Neg,
+    Node,
+    Number,
+    integer,
+    walk,
+)
+
+_ZERO = Number("0")
+
+
+def count_ranges(
+    free: Sequence[str], roles: Roles, conditions: Sequence[Node], domains: Domains
+) -> tuple[list[Binder], list[Node]]:
+    """The ranges of those free names that are counts, and the conditions that go with them."""
+    symbols = domains.names.symbols
+    parts = [part for state in roles.states for part in state]
+    counted = [name for name in free if name in symbols(*parts, *roles.counts)]
+    binders: list[Binder] = []
+    bounds: list[Node] = []
+    capped: set[str] = set()
+    for name in counted:
+        index = name_tree(name)
+        lows, highs = _stated_ends(index, conditions)
+        offsets = [shift for part in parts if (shift := _offset(part, index)) is not None]
+        low = 0 if lows else max([0, *(-shift for shift in offsets)])
+        beyond = any(top in walk(end) and not (end == top and weak) for end, weak in lows for top in domains.tops)
+        if highs or beyond:
+            capped.add(name)
+        tops = [_lowered(top, max(offsets)) for top in domains.tops if offsets and name not in capped]
+        binders.append(Binder((name,), Apply("range", (integer(low), (*tops, INFINITY)[0]))))
+        bounds += [Chain((index, top), ("<=",)) for top in tops[1:]]
+    for state in roles.states:
+        own = set(symbols(*state)) & set(counted)
+        if own and not own & capped:
+            bounds += _bounds_of(state, [name_tree(name) for name in own], domains)
+    for name in free:
+        if name in INDEX_LETTERS and name not in counted and not _stated_ends(name_tree(name), conditions)[1]:
+            bounds += [Chain((name_tree(name), top), ("<=",)) for top in domains.tops]
+    return binders, list(dict.fromkeys(bounds))
+
+
+def _bounds_of(state: Sequence[Node], indices: Sequence[Node], domains: Domains) -> Iterator[Node]:
+    """What makes some counts a state, beyond what the ranges of their indices ensure."""
+    if keep := domains.keep(tuple(state)):
+        yield keep
+    for part in state:
+        moves = any(index in walk(part) for index in indices)
+        if moves and all(_offset(part, index) is None for index in indices):
+            yield Chain((part, _ZERO), (">=",))
+            yield from (Chain((part, top), ("<=",)) for top in domains.tops)
+
+
+def _offset(part: Node, index: Node) -> int | None:
+    """The a of n + a."""
+    terms = list(part.terms if isinstance(part, Add) else [part])
+    if index not in terms:
+        return None
+    terms.remove(index)
+    total = 0
+    for term in terms:
+        number = term.operand if isinstance(term, Neg) else term
+        if not isinstance(number, Number) or not number.text.isdigit():
+            return None
+        total += number.value if number is term else -number.value
+    return total
+
+
+def _lowered(top: Node, amount: int) -> Node:
+    return Add((top, integer(-amount))) if amount > 0 else top
+
+
+def _stated_ends(index: Node, conditions: Sequence[Node]) -> tuple[list[tuple[Node, bool]], list[Node]]:
+    """The lower bounds that conditions give an index, with whether it may equal them; the upper."""
+    lows, highs = [], []
+    for chain in (each for each in conditions if isinstance(each, Chain)):
+        for left, sign, right in zip(chain.operands, chain.operators, chain.operands[1:], strict=False):
+            if sign[0] == ">":
+                left, right = right, left
+            if sign == "=" and index in (left, right):
+                other = right if left == index else left
+                lows.append((other, True))
+                highs.append(other)
+            elif sign[0] in "<>" and right == index:
+                lows.append((left, "=" in sign))
+            elif sign[0] in "<>" and left == index:
+                highs.append(right)
+    return lows, highs

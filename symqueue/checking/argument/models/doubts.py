@@ -1,0 +1,77 @@
+"""Reasons not to take a counterexample in the model for a mistake of the paper."""
+
+import re
+from collections.abc import Iterable, Set
+
+from symqueue.checking.argument.findings import Finding
+from symqueue.checking.argument.passages import Row
+from symqueue.formula.spelling import plain
+from symqueue.formula.syntax.dots import DOTS
+from symqueue.formula.tree import Call, Chain, Name, Node, walk
+
+_SUPPOSING = (
+    r"\b(?:if|when|whenever|for|provided|unless|as long as|suppos\w+|assum\w+|case|with|in|under"
+    r"|only|si|para|cuando|pour|für|wenn)\b[^.;:$]{0,60}?"
+)
+_OF_PARAMETERS = (
+    r"equal|equals|same|identical|coincide|balanced|critical|symmetric|homogeneous|large|small|heavy"
+    r"|light|saturat\w+|unlimited|infinitely|(?:a single|only one|just one|one|two|three) (?:server|machine|channel)s?"
+    r"(?! (?:is|are) (?:idle|busy))|no (?:waiting|queue|buffer)|twice|half|limit|iguales"
+)
+_OF_COUNTS = (
+    r"positive|non-?zero|non-?empty|even|odd|at (?:least|most)|(?:more|less|fewer|greater|larger|smaller) than"
+    r"|exceed\w*|above|below|beyond|up to|busy|idle|full|empty|interior|boundary|other|remaining|otherwise"
+    r"|[a-z]\s*[<>≤≥≠=]"
+)
+_OF_LABELS = r"singletons?|non-?empty|disjoint|compatible|proper|non-? ?trivial|[A-Za-z]\s*[<>≤≥≠∈⊂⊆]"
+_NOT_VALUES = re.compile(r"\$[^$]*\$|\w+(?:/\w+){2,}|\([^()]{0,12}\)|\[[^\[\]]*\]|[A-Z]\w+\.? [0-9.]+")
+_NUMBER = re.compile(
+    r"(?<![\w-])[0-9]|\b(?:two|three|four|five|six|ten|twenty|thirty|half)\b[^.]{0,30}\b(?:per|an|a|every)"
+    r" (?:second|minute|hour|day)|\b(?:seconds|minutes|hours)\b"
+)
+
+
+def about_unknown(part: Node) -> Finding:
+    """The finding on a step that has a part to which the model gives no value."""
+    if DOTS in walk(part):
+        return Finding("undecided", "the pattern of its dots is not clear")
+    spelt = plain(part)
+    shown = spelt if len(spelt) < 60 else spelt[:56] + " ..."
+    advice = ""
+    if isinstance(part, Call):
+        inside = (x for argument in part.arguments for x in walk(argument) if isinstance(x, Name))
+        capitals = [plain(name) for name in inside if name.base.isupper()]
+        advice = f"let {capitals[0]} = ..." if capitals else ""
+    elif isinstance(part, Name) and len(spelt) < 30:
+        advice = f"let {spelt} = ..."
+    return Finding("undecided", f"the model gives {shown} no value", advice=advice)
+
+
+def of_condition(condition: Node) -> str:
+    return f"its condition {plain(condition)} was not understood"
+
+
+def of_reading(step: Chain, row: Row) -> str:
+    """Why a side of the step may have been misread."""
+    members = (member for formula in row.formulas for member in formula.members)
+    return next((x.doubt for x in members if x.doubt and x.tree in step.operands), "")
+
+
+def in_prose(sentence: str, counts: Set[str], has_labels: bool) -> str:
+    """Words beside a step that may narrow its parameters or its indices."""
+    words = [_OF_PARAMETERS, *[_OF_COUNTS] * bool(counts), *[_OF_LABELS] * has_labels]
+    bare = re.sub(r"\$\\?[A-Za-z]+(?:_\w)?\$", "it", sentence)
+    bare = re.sub(r"\$[^$]*\$", "$", bare)
+    if re.search(rf"{_SUPPOSING}\b(?:{'|'.join(words)})(?![a-z])", bare, re.IGNORECASE):
+        return f'the text says "{sentence.strip()[-160:]}", which may narrow it'
+    return ""
+
+
+def says_distinct(prose: Iterable[str]) -> bool:
+    return any(re.search(r"\b(?:distinct|different|pairwise)\b", text) for text in prose)
+
+
+def has_numbers(prose: Iterable[str]) -> bool:
+    """Whether some prose gives numbers, which may be the values of the model's rates."""
+    spelt = (re.sub(r"\$([0-9.,/ ]+)\$", r"\1", text) for text in prose)
+    return any(_NUMBER.search(_NOT_VALUES.sub(" ", text)) for text in spelt)

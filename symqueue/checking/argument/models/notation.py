@@ -1,0 +1,186 @@
+"""The notation that textbooks use for a model, and which of its quantities each name stands for."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from symqueue.checking.argument.models.names import Names
+from symqueue.formula.expression import name_tree
+from symqueue.formula.spelling import plain
+from symqueue.formula.tree import (
+    Add,
+    Apply,
+    Call,
+    Div,
+    Mul,
+    Name,
+    Neg,
+    Node,
+    Number,
+    Unknown,
+    walk,
+)
+from symqueue.models.birth_death.model import BirthDeath
+from symqueue.models.queues.measures import StationSystem
+from symqueue.models.queues.model import Queue
+
+STATE = "#"  # marks a variable of the state, which an index of the same name is not
+LAWS = ("p", "P")
+
+# Each name has the reading that is taken, and then any that other textbooks have.
+_MEANS = {
+    **dict.fromkeys(["L", "N", "L_sys", "N_sys"], ("L",)),
+    **dict.fromkeys(["L_q", "N_q", "L_w", "N_w", "L_queue", "N_queue"], ("Lq",)),
+    **dict.fromkeys(["L_s", "N_s"], ("L", "busy")),
+    **dict.fromkeys(["T", "R", "W_sys", "T_sys"], ("W",)),
+    **dict.fromkeys(["W_q", "T_q", "T_w", "W_queue", "T_queue"], ("Wq",)),
+    **dict.fromkeys(["W_s", "T_s"], ("W", "service")),
+    "Q": ("Lq", "L"),
+    "W": ("Wq", "W"),
+}
+_WITHOUT_A_MEAN = {
+    **{name: readings for name, readings in _MEANS.items() if "_" in name},
+    **{f"lambda_{word}": ("throughput",) for word in ("e", "ef", "eff", "effective")},
+    **{f"{p}_{word}": ("blocking",) for p in LAWS for word in ("b", "block", "blocking", "loss")},
+    **{f"{p}_{word}": ("delay",) for p in (*LAWS, "Pi") for word in ("w", "wait", "q", "delay")},
+    "L": ("L",),
+    "W": ("W", "Wq"),
+}
+_IN_THE_SYSTEM, _IN_THE_QUEUE = ("N", "L"), ("N_q", "L_q")
+_SKILL_SETS = {"cal(S)": "servers", "cal(C)": "types"}
+_SKILL_FUNCTIONS = {"S": "skilled", "cal(S)": "skilled", "cal(C)": "C"}
+_SPELLING = re.compile(r"(E\()?(bar\()?([A-Za-z]+)\)?(?:_([A-Za-z]+))?\)*")
+
+
+class Binding(NamedTuple):
+    """A name as the paper spells it, what it is taken for, and what else it may stand for."""
+
+    name: str
+    meaning: Node
+    others: tuple[Node, ...] = ()
+
+
+def _readings(node: Node) -> tuple[str, ...]:
+    match = _SPELLING.fullmatch(plain(node))
+    if match is None or (match[1] and match[2]):
+        return ()
+    name = match[3] + (f"_{match[4].lower()}" if match[4] else "")
+    return (_MEANS if match[1] or match[2] else _WITHOUT_A_MEAN).get(name, ())
+
+
+def unambiguous_in(trees: Iterable[Node]) -> frozenset[str]:
+    """The quantities for which some formulas have a name that can mean nothing else."""
+    nodes = {node for tree in trees for node in walk(tree) if isinstance(node, Name | Call)}
+    return frozenset(found[0] for node in nodes if len(found := _readings(node)) == 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Notation:
+    names: Names
+    named_elsewhere: frozenset[str] = frozenset()  # the paper has clear names for these quantities
+
+    @cached_property
+    def station(self) -> Queue | None:
+        model = self.names.model
+        return model if isinstance(model, Queue) and model.system is StationSystem else None
+
+    @cached_property
+    def count(self) -> str | None:
+        """The variable of a model whose whole state is one number of customers."""
+        model = self.names.model
+        if isinstance(model, Queue | BirthDeath) and len(model.variables) == 1:
+            return model.variables[0]
+        return None
+
+    def size(self, role: str) -> Node | None:
+        """The servers "c", the capacity "K" or the population "N" of a named queue."""
+        if self.station is None or role not in self.station.counts:
+            return None
+        letter, source = self.station.counts[role]
+        return Name(letter) if letter else self.names.space.read(source, in_model=True)
+
+    def measure(self, node: Node) -> Binding | None:
+        """What a name such as L_Q, \\bar W, E[T] or P_B stands for."""
+        if isinstance(node, Name) and not node.subscripts and node.base in _SKILL_SETS:
+            return self._of_skills(node.base)
+        readings = _readings(node)
+        if self.count is None or not readings or self._holds_a_parameter(node):
+            return None
+        if self.station is None:
+            mean = Call("E", (Name(STATE + self.count),))
+            return Binding(plain(node), mean) if readings == ("L",) else None
+        first, *others = readings
+        others = [other for other in others if other not in self.named_elsewhere]
+        is_own = self.names.is_quantity(plain(node))
+        if others and first in self.named_elsewhere and not is_own and others[0] in ("W", "L"):
+            first, others = others[0], [first]
+        return Binding(plain(node), self._measured(first), tuple(map(self._measured, others)))
+
+    def _holds_a_parameter(self, node: Node) -> bool:
+        """Whether it is like P_B where B is the capacity, or E[N] where N is the population."""
+        inner = node.arguments[0] if isinstance(node, Call) else node
+        if not isinstance(inner, Name):
+            return True
+        parts = [inner, *(inner.subscripts if inner.base in LAWS else ())]
+        return any(plain(part) in self.names.space.parameters for part in parts)
+
+    def _measured(self, reading: str) -> Node:
+        if reading == "service":
+            return Div(Number("1"), Name("mu"))
+        if reading == "busy":
+            return Div(self._measured("throughput"), Name("mu"))
+        return Name(reading, owner=None if self.names.is_quantity(reading) else "model")
+
+    def _of_skills(self, name: str) -> Binding | None:
+        quantity = _SKILL_SETS[name]
+        return Binding(name, Name(quantity)) if self.names.is_quantity(quantity) else None
+
+    def function(self, node: Name | Unknown, whole_numbers: Iterable[str]) -> Binding | None:
+        """The quantity that p_n, P(n) or S(i) applies. P(z) is none: its argument is no count."""
+        arguments = (*node.subscripts, *(node.arguments if isinstance(node, Unknown) else ()))
+        if len(arguments) != 1:
+            return None
+        applied = isinstance(node, Unknown)
+        if applied and self.names.is_quantity(_SKILL_FUNCTIONS.get(node.base, ""), 1):
+            return Binding(f"{node.base}(i)", Call(_SKILL_FUNCTIONS[node.base], (Name("i"),)))
+        if self.count is None or node.base not in LAWS or not self.names.is_quantity("pi", 1):
+            return None
+        counts = {*whole_numbers, *self.names.space.sizes, *self.names.space.definitions}
+        counts |= set(self.names.model.aliases if self.names.model else ()) - {"lambda", "mu"}
+        for part in walk(arguments[0]):
+            if isinstance(part, Name) and part.base not in counts:
+                return None
+            if isinstance(part, Apply | Div | Unknown | Call) or "." in getattr(part, "text", ""):
+                return None
+        spelling = f"{node.base}(n)" if applied else f"{node.base}_n"
+        return Binding(spelling, Call("pi", (Name("n"),)))
+
+    def random_variable(self, node: Name) -> Binding | None:
+        """What N or N_q stands for under an expectation or a probability."""
+        name = node.base + "".join(f"_{plain(script).lower()}" for script in node.subscripts)
+        if self.count is None or self.names.is_input(name):
+            return None
+        state, servers = Name(STATE + self.count), self.size("c")
+        if name in _IN_THE_SYSTEM:
+            return Binding(f"the random variable {plain(node)}", state)
+        if name in _IN_THE_QUEUE and servers is not None:
+            waiting = Apply("pos", (Add((state, Neg(servers))),))
+            return Binding(f"the random variable {plain(node)}", waiting)
+        return None
+
+    def usual_values(self, name: str) -> list[Node]:
+        """What an undefined symbol most often stands for, the likeliest first."""
+        arrival, service = Name("lambda"), Name("mu")
+        found: list[Node] = []
+        if all(map(self.names.is_constant, ("lambda", "mu"))):
+            found.append(Div(arrival, service))
+            servers = self.size("c")
+            if servers is not None and servers != Number("1"):
+                load = Div(arrival, Mul((servers, service)))
+                found.insert(0 if name == "rho" else 1, load)
+        found += map(name_tree, sorted(self.names.space.parameters))
+        if self.station:
+            found += map(self._measured, ("L", "Lq", "W", "Wq", "throughput", "blocking", "delay"))
+        return found

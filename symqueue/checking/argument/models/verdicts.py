@@ -1,0 +1,237 @@
+"""The verdict on a step about a model.
+
+The step is first tried under the conditions in force. If it fails, what was said earlier of its
+indices is added. A counterexample is then reported, unless there is a likelier cause than a
+mistake: a rounded number, a symbol without a meaning, an ambiguous name, or a condition nearby.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from symqueue.checking.argument.findings import Finding
+from symqueue.checking.argument.models.attempts import Attempt, attempt, with_result
+from symqueue.checking.argument.models.decimals import as_rounded, decimals_in
+from symqueue.checking.argument.models.domains import Domains
+from symqueue.checking.argument.models.families import as_a_family
+from symqueue.checking.argument.models.jobs import ModelJob, Premise, Question
+from symqueue.checking.argument.models.names import Names, renamed
+from symqueue.checking.argument.models.notation import Notation
+from symqueue.checking.argument.models.rules import is_numeric
+from symqueue.checking.claims import Repair
+from symqueue.errors import NeedsNumber, SymqueueError, Undefined
+from symqueue.formula.expression import name_tree
+from symqueue.formula.spelling import plain
+from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
+from symqueue.formula.tree import Call, Chain, Name, Node, Number, Pow, children, swap
+
+_HOLDING = ("proved", "tested")
+
+
+def judge_in_model(job: ModelJob) -> Finding:
+    findings = {name: _finding(question) for name, question in job.questions.items()}
+    return next(iter(findings.values())) if len(findings) == 1 else _in_all(findings)
+
+
+def _finding(question: Question | Finding) -> Finding:
+    if isinstance(question, Finding):
+        return question
+    try:
+        return _Judgement(question, Domains(Names(question.space))).finding()
+    except SymqueueError as error:
+        return Finding("undecided", error.message)
+    except (RecursionError, ArithmeticError):
+        return Finding("undecided", "it is too large to evaluate")
+
+
+def _in_all(findings: Mapping[str, Finding]) -> Finding:
+    """With no model chosen, a step is proved if it holds in each, and refuted if it fails in each."""
+    holding = [name for name, each in findings.items() if each.verdict in _HOLDING]
+    verdicts = {each.verdict for each in findings.values()}
+    first = max(findings.values(), key=lambda each: each.verdict == "tested")
+    if len(holding) == len(findings) or verdicts == {"refuted"}:
+        models = f"in each of the models {', '.join(findings)}"
+        return replace(first, detail=f"{first.detail}; {models}" if first.detail else models)
+    if not holding and len({(each.verdict, each.detail) for each in findings.values()}) == 1:
+        return first
+    detail = f"it holds in the model {', '.join(holding)}, but" if holding else "it is not shown, and"
+    name = holding[0] if holding else "NAME"
+    return Finding("undecided", f"{detail} no model is chosen", advice=f"use {name} from here")
+
+
+@dataclass
+class _Judgement:
+    question: Question
+    domains: Domains
+
+    def __post_init__(self) -> None:
+        step = self.question.step
+        self.is_approximate = step.operators == ("~=",)
+        self.step = self._exact(step)
+
+    @staticmethod
+    def _exact(step: Chain) -> Chain:
+        return Chain(step.operands, ("=",)) if step.operators == ("~=",) else step
+
+    def finding(self) -> Finding:
+        found = self._attempt(self.step, self.question.premises)
+        for premise in self.question.fallbacks:
+            if not found.fails:
+                break
+            narrower = self._attempt(self.step, (*found.premises, premise))
+            found = narrower if narrower.holds or narrower.fails else found
+        if found.is_refuted:
+            found = as_a_family(found) or found
+        if found.holds:
+            return self._reported(found)
+        if found.fails and (excuse := next(self._excuses(found), None)):
+            return excuse
+        return self._reported(found) if found.is_refuted else self._open(found)
+
+    def _attempt(self, step: Chain, premises: tuple[Premise, ...]) -> Attempt:
+        """An attempt in which decimals are rounded numbers."""
+        found = attempt(step, premises, self.domains)
+        if not found.is_refuted or found.statement is None or not decimals_in(step):
+            return found
+        outcome = as_rounded(found.statement, found.space, dict(found.result.witness))
+        if outcome == "holds":
+            return with_result(found, "proved", "it holds as its decimals are rounded")
+        if outcome == "partly":
+            detail = "it is not exact, and it is not known whether rounding explains that"
+            return with_result(found, "undecided", detail)
+        return found
+
+    def _excuses(self, found: Attempt) -> Iterator[Finding]:
+        question = self.question
+        if not question.is_claim and found.result.witness and self._only_constrains():
+            yield Finding("assumed", "it is a condition on the model's parameters")
+        for reading in question.other_readings:
+            if self._attempt(self._exact(reading.step), found.premises).holds:
+                detail = f"it holds if {reading.name} stands for {reading.meaning}, as in some books"
+                yield Finding("undecided", detail, advice=f"let {reading.name} = {reading.meaning}")
+        yield from self._misnamed(found)
+        if question.doubt:
+            yield Finding("undecided", f"it fails in the model, but {question.doubt}")
+        for premise in question.nearby:
+            if self._attempt(self.step, (*found.premises, premise)).holds:
+                stated = plain(premise.stated)
+                detail = f"it holds if {stated}, which the text says nearby but not of this step"
+                yield Finding("undecided", detail, advice=f"assume {stated}")
+        for premise in question.descriptions:
+            tree = premise.trees[0]
+            if isinstance(tree, Chain) and attempt(tree, found.premises, self.domains).fails:
+                detail = f"the text supposes {plain(premise.stated)}, which is not so in this model"
+                yield Finding("undecided", detail)
+        rates = [name for name in found.result.witness if name in question.space.parameters]
+        if rates and question.has_numbers_in_prose and self._is_numeric_example(rates):
+            detail = f"it may be about numbers in the text, and the model has none for {', '.join(rates)}"
+            yield Finding("undecided", detail, advice=f"set {rates[0]} = ... from here")
+        if self.is_approximate and (rates or not decimals_in(self.step)):
+            yield Finding("undecided", "it is an approximation, and nothing says how close")
+
+    def _only_constrains(self) -> bool:
+        """Whether it is an inequality, or gives an expression in the parameters a number."""
+        return self.step.operators != ("=",) or any(map(is_numeric, self.step.operands))
+
+    def _is_numeric_example(self, rates: list[str]) -> bool:
+        """Whether numbers stand where the rates would."""
+        if any(map(is_numeric, self.step.operands)):
+            return not any(side in (Number("0"), Number("1")) for side in self.step.operands)
+        uses = self.question.space.uses([self.step]).free
+        return not uses & {*rates} and any(map(_is_a_value, _coefficients(self.step)))
+
+    def _misnamed(self, found: Attempt) -> Iterator[Finding]:
+        """A symbol with no meaning refutes nothing. The advice is the meaning that fits, if any."""
+        names, notation = self.domains.names, Notation(self.domains.names)
+        unused = sorted(names.space.sizes - {*names.symbols(self.step)})
+        letters = [x for x in names.free(self.step) if x.rstrip("'") in INDEX_LETTERS - {"n"}]
+        options = {name: [name_tree(size) for size in unused] for name in letters}
+        if len(found.undefined) == 1:
+            options[found.undefined[0]] = notation.usual_values(found.undefined[0])
+        for name, values in options.items():
+            for value in values:
+                if self._holds_with(name_tree(name), value, found):
+                    detail = f"{name} is not defined; the step holds if it is {plain(value)}"
+                    yield Finding("undecided", detail, advice=f"let {name} = {plain(value)}")
+        for case in self.question.untied:
+            name = names.free(*case.trees)[0]
+            narrower = replace(found, premises=(*found.premises, case))
+            for value in notation.usual_values(name)[: 2 * bool(notation.count)]:
+                if name == "rho" or self._holds_with(name_tree(name), value, narrower):
+                    detail = f"the case {plain(case.stated)} is in force, but {name} is not defined"
+                    yield Finding("undecided", detail, advice=f"let {name} = {plain(value)}")
+        if found.undefined:
+            name = "rho" if "rho" in found.undefined else found.undefined[0]
+            usual = notation.usual_values(name) if name == "rho" and notation.station else []
+            verb = "are" if found.undefined[1:] else "is"
+            detail = f"{', '.join(found.undefined)} {verb} not defined"
+            yield Finding("undecided", detail, advice=f"let {name} = {plain(usual[0]) if usual else '...'}")
+
+    def _holds_with(self, name: Node, value: Node, found: Attempt) -> bool:
+        step = Chain(tuple(swap(side, name, value) for side in self.step.operands), self.step.operators)
+        premises = tuple(
+            each._replace(trees=tuple(swap(tree, name, value) for tree in each.trees))
+            for each in found.premises
+        )
+        return self._attempt(step, premises).holds
+
+    def _open(self, found: Attempt) -> Finding:
+        error = found.result.error
+        if isinstance(error, Undefined):
+            error.place, error.offset = "", None
+            return Finding("unreadable", self._spelt(error.message), error=error)
+        detail = self._spelt(found.result.detail)
+        if found.is_empty and found.premises:
+            detail += f" ({', '.join(plain(each.stated) for each in found.premises)})"
+        advice = ""
+        if found.undefined:
+            advice = f"let {found.undefined[0]} = ..."
+        elif isinstance(error, NeedsNumber) and (sizes := sorted(error.symbols & found.space.sizes)):
+            advice = f"set {sizes[0]} = ... from here"
+        return Finding("undecided", detail, advice=advice)
+
+    def _reported(self, found: Attempt) -> Finding:
+        result = found.result
+        references = (each for premise in found.premises for each in premise.references)
+        spellings = self.question.spellings
+        return Finding(
+            result.verdict,
+            self._spelt(result.detail),
+            given=tuple(dict.fromkeys((*self.question.given, *references))),
+            provided=tuple(
+                dict.fromkeys((*(x.stated for x in found.premises), *map(self._shown, result.assumed)))
+            ),
+            exceptions=tuple(map(self._shown, result.exceptions)),
+            witness={spellings.get(name, name): value for name, value in result.witness.items()},
+            sides=result.sides,
+            repair=self._repair(found),
+            remarks=result.remarks,
+        )
+
+    def _repair(self, found: Attempt) -> Repair:
+        try:
+            repair = found.result.repair
+        except SymqueueError:
+            return Repair()
+        fixed, derived = (tree and self._shown(tree) for tree in (repair.fixed, repair.derived))
+        return Repair(self._spelt(repair.change), fixed, derived)
+
+    def _shown(self, tree: Node) -> Node:
+        return renamed(tree, self.question.spellings)
+
+    def _spelt(self, text: str) -> str:
+        for name, spelling in self.question.spellings.items():
+            text = text.replace(name, spelling) if "'" in name else text
+        return text
+
+
+def _coefficients(node: Node) -> Iterator[Node]:
+    """The leaves of a tree that are no indices and no exponents."""
+    if isinstance(node, Number):
+        yield node
+    elif not isinstance(node, Call | Name):
+        for child in [node.base] if isinstance(node, Pow) else children(node):
+            yield from _coefficients(child)
+
+
+def _is_a_value(number: Node) -> bool:
+    return number not in (Number("0"), Number("1"))

@@ -1,0 +1,350 @@
+"""A display's tokens into rows, and each row into clauses: claims, conditions and remarks.
+
+Lines stay in one row while they continue each other. Within a row, commas, gaps, arrows and prose
+part the clauses, and the word before a clause says what it is.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from symqueue.formula.syntax.characters import Token
+from symqueue.formula.syntax.lexer import RELATIONS
+from symqueue.formula.syntax.paper.layout import NEW_LINE
+from symqueue.formula.syntax.paper.usage import (
+    CLOSING,
+    INDEX_LETTERS,
+    OPENING,
+    group_end,
+    outermost,
+    sign_at,
+)
+from symqueue.readers.paper import words
+
+SIGNS = (*RELATIONS, "=:", "->", "<-", "~")
+_OPERATORS = ("+", "-", "*", "/", r"\pm", r"\mp", r"\cup", r"\cap", r"\setminus")
+_GAPS = (r"\quad", "&", " ")
+_PARTING = (*_GAPS, ",", ";", ":", ".", "=>", "<=>", "for", "and", "or")
+_STRICT = ("{", r"\begin cases", r"\begin matrix")  # brackets that only their own kind closes
+
+Kind = Literal["open", "claim", "condition", "where", "remark"]
+
+
+@dataclass
+class Clause:
+    kind: Kind  # an "open" one has no word before it to say what it is
+    tokens: list[Token]
+    units: dict[int, str] = field(default_factory=dict)  # by the offset of the token before them
+    doubt: str = ""
+
+
+@dataclass
+class Line:
+    """A row: its clauses, its prose, and the offsets between which it was typed."""
+
+    start: int
+    end: int = 0
+    clauses: list[Clause] = field(default_factory=list)
+    prose: list[str] = field(default_factory=list)
+    number: str = ""  # an equation number that was typed by hand
+
+
+class _Segment(NamedTuple):
+    before: list[Token]  # the separators and the prose since the segment before
+    tokens: list[Token]
+
+
+def outer_flags(tokens: list[Token]) -> list[bool]:
+    """For each token, whether it lies outside all brackets. One that is never closed is none."""
+    steps, opened = [0] * (len(tokens) + 1), []
+    for index in range(len(tokens)):
+        sign = sign_at(tokens, index)
+        if sign in OPENING:
+            opened.append(index)
+        elif sign in CLOSING:
+            strict = next((each for each in _STRICT if OPENING[each] == sign), None)
+            while strict and opened and tokens[opened[-1]].text != strict:
+                opened.pop()
+            if opened and (strict or tokens[opened[-1]].text not in _STRICT):
+                steps[opened.pop()] += 1
+                steps[index + 1] -= 1
+    flags, depth = [], 0
+    for step in steps[:-1]:
+        depth += step
+        flags.append(depth == 0)
+    return flags
+
+
+def relation_places(tokens: list[Token]) -> list[int]:
+    flags = outer_flags(tokens)
+    return [i for i, outer in enumerate(flags) if outer and sign_at(tokens, i) in SIGNS]
+
+
+def lines_of(tokens: list[Token], length: int) -> list[Line]:
+    """The rows of a display whose text is `length` characters long."""
+    rows: list[Line] = []
+    for start, end, line in _physical_lines(_unwrapped(tokens), length):
+        segments = list(_segments(_without_inner_gaps(line)))
+        if not any(segment.tokens for segment in segments):
+            if rows:
+                rows[-1].prose += [token.text for token in line if token.kind == "prose"]
+            continue
+        continues = bool(rows) and _continues(rows[-1], line, segments)
+        if not continues:
+            rows.append(Line(start))
+        rows[-1].end = end
+        _Collector(rows[-1], continues).collect(segments)
+    return rows
+
+
+def _unwrapped(tokens: list[Token]) -> list[Token]:
+    """A system of equations without the brace that holds it together."""
+    tokens = [token for token in tokens if token.text != r"\substack" or token.kind != "sign"]
+    while tokens and (tokens[-1].text in (*_GAPS, ".", ",", ";", NEW_LINE)):
+        tokens = tokens[:-1]
+    if tokens and tokens[-1].text == r"\}" and outer_flags(tokens)[-1]:
+        tokens = tokens[:-1]
+    while sign_at(tokens, 0) == "{" and group_end(tokens, 0) == len(tokens):
+        if not relation_places(tokens[1:-1]):
+            break
+        tokens = tokens[1:-1]
+    flags = outer_flags(tokens)
+    for index, token in enumerate(tokens):
+        begins = index == 0 or (flags[index - 1] and tokens[index - 1].text in ("=>", "<=>", ":"))
+        if token.text == r"\begin cases" and begins:
+            end = group_end(tokens, index)
+            if sign_at(tokens, end) not in SIGNS:
+                line_break = [token._replace(text=NEW_LINE)]
+                inside = tokens[index + 1 : end - 1]
+                return tokens[:index] + line_break + inside + line_break + _unwrapped(tokens[end:])
+    return tokens
+
+
+def _physical_lines(tokens: list[Token], length: int) -> Iterator[tuple[int, int, list[Token]]]:
+    start, line = 0, []
+    for token, outer in zip(tokens, outer_flags(tokens), strict=True):
+        if outer and token.text == NEW_LINE:
+            yield start, token.at, line
+            start, line = token.at + 2, []
+        else:
+            line.append(token)
+    yield start, length, line
+
+
+def _without_inner_gaps(line: list[Token]) -> list[Token]:
+    """Inside brackets only a table's cells and rows, and a sum's stacked limits, are parted."""
+    kept, opened = [], []
+    for token, outer in zip(line, outer_flags(line), strict=True):
+        if not outer and token.kind == "sign" and token.text in OPENING:
+            opened.append(token.text if kept[-1:] == [] or kept[-1].text != "_" else "_")
+        elif not outer and token.kind == "sign" and token.text in CLOSING:
+            opened[-1:] = []
+        if (
+            outer
+            or token.text not in (*_GAPS, NEW_LINE)
+            or (token.text != " " and (opened[-1].startswith("\\begin") or "_" in opened))
+        ):
+            kept.append(token)
+    return kept
+
+
+def _segments(line: list[Token]) -> Iterator[_Segment]:
+    flags = outer_flags(line)
+    segment = _Segment([], [])
+    for index, token in enumerate(line):
+        if not (flags[index] and _parts(line, index, segment.tokens)):
+            if token.text not in _GAPS or not flags[index]:
+                segment.tokens.append(token)
+        elif segment.tokens:
+            yield segment
+            segment = _Segment([token], [])
+        else:
+            segment.before.append(token)
+    yield segment
+
+
+def _parts(line: list[Token], index: int, so_far: list[Token]) -> bool:
+    """Whether the token at `index`, which stands outside all brackets, parts two segments."""
+    token = line[index]
+    rest = [each for each in line[index + 1 : index + 40] if each.text not in _GAPS]
+    last = sign_at(so_far, len(so_far) - 1)
+    follower = sign_at(rest, 0)
+    if last in ("_", "^"):
+        return False
+    if token.kind == "prose":
+        if words.connective(token.text) and follower not in SIGNS:
+            return True
+        applied = follower in ("(", "[", r"\{", "_", "^") and " " not in token.text
+        begins = not so_far and follower in SIGNS
+        return not (applied or begins or last in (*SIGNS, *_OPERATORS) or follower in _OPERATORS)
+    if token.text in _GAPS:
+        if last in (*SIGNS, *_OPERATORS) or follower in (*SIGNS, *_OPERATORS[:1], "*"):
+            return False
+        return token.text != " " or _begins_a_condition(rest)
+    if token.text == ".":
+        after = line[index + 1 : index + 2]
+        return (
+            not after or after[0].text in _PARTING or after[0].kind == "prose" or _is_number(rest)
+        )
+    if token.text == "->":  # between two equations it means "therefore"
+        signs = [[t.text for t in outermost(part)] for part in (so_far, line[index + 1 :])]
+        return "=" in signs[1] and (not so_far or "=" in signs[0] or "~" in signs[0])
+    return token.kind == "sign" and token.text in _PARTING
+
+
+def _begins_a_condition(tokens: list[Token]) -> bool:
+    indexed = bool(tokens) and tokens[0].text in INDEX_LETTERS and sign_at(tokens, 1) in SIGNS
+    enclosed = tokens[: group_end(tokens, 0)]
+    return indexed or (sign_at(tokens, 0) == "(" and bool(relation_places(enclosed[1:-1])))
+
+
+def _is_number(tokens: list[Token]) -> bool:
+    """Whether some tokens are an equation's number, such as (12), (3.1a) or (*)."""
+    text = "".join(token.text for token in tokens)
+    return bool(re.fullmatch(r"\((?:[A-Z]?\.?[0-9.]+[a-z]?|\*+|\\star|[ivx]+)\)[.,]?", text))
+
+
+def _continues(row: Line, line: list[Token], segments: list[_Segment]) -> bool:
+    before, tokens = next(segment for segment in segments if segment.tokens)
+    main = _main_clause(row)
+    if any(
+        token.kind == "prose" and words.connective(token.text) == "condition" for token in before
+    ):
+        return main is not None
+    if main is None or any(token.text not in _GAPS for token in before):
+        return False
+    first, related = sign_at(tokens, 0), bool(relation_places(tokens))
+    if first in SIGNS or sign_at(main.tokens, len(main.tokens) - 1) in (*SIGNS, *_OPERATORS):
+        return True
+    if first in _OPERATORS:
+        aligned = any(line[i - 1].text == "&" for i in relation_places(line) if i)
+        return not (related and relation_places(main.tokens) and (aligned or first == "-"))
+    return not related and first != "..." and (bool(before) or first in OPENING)
+
+
+def _main_clause(row: Line) -> Clause | None:
+    """The clause that a following line continues: the last that is no remark or condition."""
+    found = [clause for clause in row.clauses if clause.kind in ("open", "claim")]
+    long = [clause for clause in found if not _begins_a_condition(clause.tokens)]
+    return (long or found or [None])[-1]
+
+
+class _Collector:
+    """Adds the segments of one line to a row."""
+
+    def __init__(self, row: Line, continues: bool) -> None:
+        self.row = row
+        self.current = _main_clause(row) if continues else None
+        self.at_start = True
+        self.waiting: list[Token] = []  # the `i,` of `i, j in S`
+        self.after_columns = 0
+
+    def collect(self, segments: list[_Segment]) -> None:
+        for before, tokens in segments:
+            prose = " ".join(token.text for token in before if token.kind == "prose")
+            self._note_prose(prose, before)
+            if tokens:
+                self._add(before, tokens, self._kind(before, prose))
+                self.at_start = False
+
+    def _note_prose(self, prose: str, before: list[Token]) -> None:
+        if not prose:
+            return
+        self.row.prose.append(prose)
+        if self.current and before[0].kind == "prose" and not words.connective(prose):
+            self.current.units[self.current.tokens[-1].at] = prose
+
+    def _kind(self, before: list[Token], prose: str) -> Kind | None:
+        """What the separators say of the segment after them, if they say anything."""
+        signs = [token.text for token in before if token.kind == "sign"]
+        said = words.connective(prose)
+        inherited = self.current.kind if self.current and not self.at_start else "open"
+        if "for" in signs or said == "condition":
+            return "condition"
+        if said in ("where", "remark"):
+            return "where" if said == "where" else "remark"
+        if signs.count("&") > 1 and not self.at_start:
+            self.after_columns += 1
+        if said == "therefore" or {"=>", "<=>", "->"} & {*signs}:
+            return "remark" if self.after_columns or inherited == "remark" else "claim"
+        if said == "and" or {"and", "or"} & {*signs}:
+            return "claim" if inherited == "open" else inherited
+        if prose and not self.at_start and before[0].kind != "prose":
+            return "remark"
+        return None
+
+    def _add(self, before: list[Token], tokens: list[Token], kind: Kind | None) -> None:
+        current, signs = self.current, [token.text for token in before]
+        enclosed = sign_at(tokens, 0) == "(" and group_end(tokens, 0) == len(tokens)
+        related = bool(relation_places(tokens))
+        first = sign_at(tokens, 0)
+        if _is_number(tokens) and current and not self.at_start:
+            self.row.number = "".join(token.text for token in tokens).rstrip(".,")
+        elif enclosed and current and not self.at_start and self._is_bracketed_aside(tokens):
+            return
+        elif current and kind is None and (self.at_start or first in SIGNS):
+            if first not in (*SIGNS, *_OPERATORS) and not self._is_open_ended(current):
+                current.doubt = "a line of it starts with no operator"
+            current.tokens += tokens
+        elif current and kind is None and "," in signs and not related:
+            self._list(current, before[signs.index(",")], tokens)
+        elif current and kind is None and self._goes_on(current, signs, tokens, related):
+            current.tokens += tokens
+        elif current and kind is None and not related:
+            if not any(token.kind == "prose" for token in before + tokens):
+                current.doubt = "what stands after a gap beside it was left out"
+            self.current = Clause("remark", tokens)
+        else:
+            self._begin(kind, tokens, signs)
+
+    @staticmethod
+    def _is_open_ended(clause: Clause) -> bool:
+        return sign_at(clause.tokens, len(clause.tokens) - 1) in (*SIGNS, *_OPERATORS)
+
+    def _goes_on(
+        self, current: Clause, signs: list[str], tokens: list[Token], related: bool
+    ) -> bool:
+        """Whether a segment after a mere gap is the rest of the clause before."""
+        if any(sign not in _GAPS for sign in signs):
+            return False
+        if not relation_places(current.tokens):
+            return current.kind != "open" or not _is_number(current.tokens)
+        return sign_at(tokens, 0) in _OPERATORS and not related
+
+    def _list(self, current: Clause, comma: Token, tokens: list[Token]) -> None:
+        """A segment after a comma with no relation: a list's item, or the `i` of `i, j in S`."""
+        lone_index = len(tokens) == 1 and tokens[0].text in INDEX_LETTERS
+        listing = "..." in [token.text for token in current.tokens[-2:]]
+        if lone_index and not listing and relation_places(current.tokens):
+            self.waiting += [*tokens, comma]
+        else:
+            current.tokens += [comma, *tokens]
+
+    def _is_bracketed_aside(self, tokens: list[Token]) -> bool:
+        """Take (x != 1) as a condition and (by symmetry) as a remark."""
+        inside = tokens[1:-1]
+        prose = " ".join(token.text for token in inside if token.kind == "prose")
+        formula = [token for token in inside if token.kind != "prose"]
+        if not prose and not relation_places(inside):
+            return False
+        self.row.prose += [prose] if prose else []
+        restricts = not prose or words.connective(prose) == "condition"
+        if relation_places(formula):
+            self.row.clauses.append(Clause("condition" if restricts else "remark", formula))
+        return True
+
+    def _begin(self, kind: Kind | None, tokens: list[Token], signs: list[str]) -> None:
+        current = self.current
+        if current and not relation_places(current.tokens) and kind is None and "," in signs:
+            current.tokens += [tokens[0]._replace(text=",", kind="sign"), *tokens]
+            return
+        if current and ":" in signs and current.kind == "open" and len(self.row.clauses) == 1:
+            current.kind = "condition" if relation_places(current.tokens) else "remark"
+            kind = "claim"
+        if kind is None:
+            listed = current is not None and current.kind in ("condition", "where", "remark")
+            kind = current.kind if current and listed and ";" not in signs else "open"
+        self.current = Clause(kind, self.waiting + tokens)
+        self.waiting = []
+        self.row.clauses.append(self.current)

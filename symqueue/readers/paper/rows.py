@@ -1,0 +1,239 @@
+"""The clauses of a row into formulas and conditions. A member that cannot be read costs itself."""
+
+import re
+from dataclasses import dataclass, replace
+
+from symqueue.checking.argument.passages import Formula, Member
+from symqueue.errors import SymqueueError
+from symqueue.formula.names import GREEK, Vocabulary
+from symqueue.formula.syntax.binders import full_name
+from symqueue.formula.syntax.characters import Token, unreadable
+from symqueue.formula.syntax.clauses import finished
+from symqueue.formula.syntax.cursor import Cursor
+from symqueue.formula.syntax.paper.names import is_word, verbatim, whole_formula
+from symqueue.formula.syntax.paper.parser import PaperParser
+from symqueue.formula.syntax.paper.usage import INDEX_LETTERS, Usage, group_end, outermost, sign_at
+from symqueue.formula.syntax.reading import pointing_into
+from symqueue.formula.tree import (
+    INFINITY,
+    Apply,
+    Call,
+    Chain,
+    Name,
+    Node,
+    Unknown,
+    walk,
+)
+from symqueue.readers.paper.clauses import Clause, Line, relation_places
+from symqueue.readers.paper.text.pieces import Math
+
+_ORDERINGS = {"<", "<=", ">", ">=", "!="}
+_LABEL = re.compile(r"\\tag\*?\s*\{([^{}]*)\}|\\label\s*\{([^{}]*)\}|\(\\#(eq:[^()]*)\)")
+_EATEN = re.compile(r"(?<![A-Za-z\\])(?:egin\{|rac\{|ight(?=[.)\]]|arrow|harpoon))")
+
+
+def label_in(text: str) -> str:
+    """The number or the label that some of a display's text carries."""
+    found = sorted(_LABEL.finditer(text), key=lambda match: match[1] is None)
+    if not found:
+        return ""
+    return f"({found[0][1]})" if found[0][1] is not None else found[0][2] or found[0][3]
+
+
+@dataclass
+class Contents:
+    formulas: list[Formula]
+    conditions: list[Node]
+    remarks: list[Formula]
+
+
+@dataclass(frozen=True)
+class RowReader:
+    """Reads the rows of one display, or one formula in running text."""
+
+    math: Math
+    vocabulary: Vocabulary
+    usage: Usage
+
+    def contents(self, line: Line) -> Contents:
+        found = Contents([], [], [])
+        wheres: list[Formula] = []
+        for clause in line.clauses:
+            if clause.kind == "remark":
+                found.remarks += [self.formula(clause, line)] if _related(clause) else []
+                continue
+            conditions = self.conditions(clause.tokens) if clause.kind != "claim" else []
+            others = len([each for each in line.clauses if each.kind in ("open", "claim")]) > 1
+            if clause.kind == "condition" or (
+                conditions and all(self._restricts(c, clause, found, others) for c in conditions)
+            ):
+                found.conditions += [each for each in conditions if not isinstance(each, Name)]
+            elif clause.kind == "where" and _related(clause):
+                wheres.append(replace(self.formula(clause, line), defines=True))
+            elif clause.kind != "where" and (_related(clause) or len(line.clauses) == 1):
+                found.formulas.append(self.formula(clause, line))
+        found.formulas[:0] = reversed(wheres)
+        return found
+
+    def _parser(self, tokens: list[Token], end: int, loose_slash: bool = False) -> PaperParser:
+        return PaperParser(Cursor(tokens, end), self.vocabulary, self.usage, loose_slash)
+
+    def conditions(self, tokens: list[Token]) -> list[Node]:
+        try:
+            with pointing_into(None):
+                return self._parser(tokens, len(self.math.text)).conditions(tokens)
+        except SymqueueError:
+            return [verbatim(tokens)]
+
+    def _restricts(self, tree: Node, clause: Clause, found: Contents, others: bool) -> bool:
+        """Whether a clause with no word such as "for" before it is a condition, and no claim."""
+        if not isinstance(tree, Chain) or not (others or clause.kind == "where"):
+            return False
+        nodes = list(walk(tree))
+        if any(isinstance(node, Call | Unknown) or self._is_result(node) for node in nodes):
+            return False
+        subject = tree.operands[0]
+        index = isinstance(subject, Name) and full_name(subject) in INDEX_LETTERS
+        earlier = [formula.tree for formula in found.formulas if formula.tree]
+        if tree.operators == ("=",):
+            names = [node for node in walk(tree.operands[1]) if isinstance(node, Name)]
+            if names or not isinstance(subject, Name) or clause.kind == "where":
+                return index and not names
+            if not earlier or not _has_names(earlier[-1].operands[-1]):
+                return index and not all(map(_sets_a_number, earlier or [subject]))
+            return index or subject.base in GREEK or subject in walk(earlier[-1])
+        if tree.operators[0] in ("in", "notin", "subset", "subseteq"):
+            return bool(earlier) or index or clause.kind == "where"
+        if not _ORDERINGS.issuperset(tree.operators):
+            return False
+        simple = all(type(node).__name__ != "Add" for node in nodes) or index
+        after_equation = bool(earlier) and "=" in earlier[-1].operators
+        return clause.kind == "where" or after_equation or (simple and (bool(earlier) or index))
+
+    def _is_result(self, node: Node) -> bool:
+        if not isinstance(node, Name):
+            return False
+        return bool(node.owner) or bool({node.base, full_name(node)} & self.vocabulary.results)
+
+    def formula(self, clause: Clause, line: Line) -> Formula:
+        """The chain of a clause. Its first member is missing if it starts with a relation."""
+        tokens, members, signs, start = clause.tokens, [], [], 0
+        for place in [*relation_places(tokens), len(tokens)]:
+            if place < start:
+                continue
+            end = tokens[place].at if place < len(tokens) else line.end
+            if start < place:
+                members.append(self._member(tokens[start:place], end, clause, line))
+            elif signs and place < len(tokens):  # two signs in a row, as at a line break
+                signs.pop()
+            start = place + 1
+            if place < len(tokens):
+                qualified = sign_at(tokens, start) in ("_", "^")  # as the stochastic order is
+                start = group_end(tokens, start + 1) if qualified else start
+                signs.append("~" if qualified else tokens[place].text)
+        leading = bool(tokens) and relation_places(tokens)[:1] == [0]
+        return Formula(tuple(members), tuple(signs[: len(members) - 1 + leading]))
+
+    def _member(self, tokens: list[Token], limit: int, clause: Clause, line: Line) -> Member:
+        text, start = self.math.text, tokens[0].at
+        unit = clause.units.get(tokens[-1].at, "")
+        end = _end_of(text, tokens[-1], limit)
+        line_start = max(text.rfind("\\\\", line.start, tokens[-1].at), line.start)
+        line_end = text.find("\\\\", end, line.end)
+        member = Member(
+            None,
+            " ".join(self.math.typed(_start_of(text, start), end).split()),
+            self.math.origin(start),
+            label=label_in(text[line_start : line_end if line_end > 0 else line.end]),
+            doubt=clause.doubt,
+        )
+        tokens, trailing = _without_unit(tokens)
+        if any(token.kind == "number" and "," in text[token.at : token.at + 5] for token in tokens):
+            unit += ","
+        try:
+            if eaten := _EATEN.search(text, start, end):
+                raise unreadable("a backslash and a letter have been lost here", eaten.start())
+            with pointing_into(text):
+                parser = self._parser(tokens, end)
+                tree = other = _tree(parser, tokens)
+                if any(token.text == "/" for token in tokens):
+                    other = _tree(self._parser(tokens, end, loose_slash=True), tokens)
+        except SymqueueError as error:
+            error.point_at(start, text)
+            error.offset = start if error.offset is None else error.offset
+            error.place = str(self.math.origin(error.offset))
+            return replace(member, error=error)
+        return replace(
+            member,
+            tree=tree,
+            unit=trailing + unit,
+            undefined=tuple(parser.undefined),
+            other_reading=None if other == tree else other,
+        )
+
+
+def _tree(parser: PaperParser, tokens: list[Token]) -> Node:
+    parts = parser.listed(tokens, ",")
+    if len(parts) > 1:
+        return Apply("list", tuple(map(parser.anything, parts)))
+    signs = [token.text for token in outermost(tokens)]
+    if signs.count("|") == 1 and "_" not in [token.text for token in tokens]:
+        return verbatim(tokens)  # as in T | N ~ U(0, t)
+    return finished(parser, whole_formula(parser))
+
+
+def _related(clause: Clause) -> bool:
+    return bool(relation_places(clause.tokens))
+
+
+def _has_names(tree: Node) -> bool:
+    return any(isinstance(node, Name) for node in walk(tree))
+
+
+def _sets_a_number(tree: Node) -> bool:
+    return isinstance(tree, Chain) and (
+        tree.operands[-1] == INFINITY or not _has_names(tree.operands[-1])
+    )
+
+
+def _without_unit(tokens: list[Token]) -> tuple[list[Token], str]:
+    """A number without the words that trail it, as in 300 jobs or 0.5 jobs/second."""
+    cut = next((i for i, token in enumerate(tokens) if token.kind in ("word", "prose")), 0)
+    while cut and sign_at(tokens, cut - 1) in ("{", r"\frac", "(", "["):
+        cut -= 1
+    rest = tokens[cut:]
+    names = [token for token in rest if token.kind in ("word", "prose")]
+    wordy = all(token.kind == "prose" or is_word(token.text) for token in names)
+    signs = {token.text for token in rest if token.kind != "word" and token.kind != "prose"}
+    is_function = any(token.text in ("min", "max", "log", "exp", "Var") for token in names)
+    after_value = cut and (tokens[cut - 1].kind == "number" or sign_at(tokens, cut - 1) in "})")
+    if after_value and wordy and signs <= {*"{}/()[]", r"\frac"} and not (is_function and signs):
+        return tokens[:cut], " ".join(token.text for token in names)
+    return tokens, ""
+
+
+def _start_of(text: str, start: int) -> int:
+    """The offset of a member's first token, or of the \\left or \\text just before it."""
+    before = re.search(
+        r"(?:\\(?:left|[Bb]igg?l?)\s*|\\(?:text|mbox)[a-z]*\s*\{\s*)$",
+        text[max(start - 12, 0) : start],
+    )
+    return start - len(before[0]) if before else start
+
+
+def _end_of(text: str, last: Token, limit: int) -> int:
+    """The offset after a member, whose last token may stand for several characters."""
+    end, depth = last.at, 0
+    pieces = re.compile(r"\\[A-Za-z]+\s*(?=\{)|\\[A-Za-z]+|\\.|[0-9.]*[0-9]|[A-Za-z]+|.", re.DOTALL)
+    styled = last.kind == "word" and not text.startswith(("\\" + last.text, last.text), last.at)
+    wanted = 2 if (styled and text[last.at : last.at + 1] == "\\") or " " in last.text[:7] else 1
+    if last.kind == "prose":
+        closing = text.find("}", last.at, limit)
+        return closing + 1 if closing > 0 else limit
+    while end < limit and (wanted > 0 or depth > 0):
+        piece = pieces.match(text, end, limit)
+        assert piece is not None
+        end = piece.end()
+        depth += (piece[0] == "{") - (piece[0] == "}")
+        wanted -= not piece[0].isspace()
+    return max(end, min(last.at + 1, len(text)))

@@ -1,0 +1,169 @@
+"""Short papers, each with the verdicts of its steps. Rows are parted by a bar."""
+
+import pytest
+
+import symqueue as sq
+from symqueue.checking.argument.checker import check_paper
+
+
+@pytest.fixture
+def checked(tmp_path):
+    def check(text, name="paper.tex"):
+        (tmp_path / name).write_text(text)
+        return check_paper(sq.load(tmp_path / name).paper)
+
+    return check
+
+
+def verdicts(report):
+    return " | ".join(" ".join(step.verdict for step in row.row_steps) for row in report.rows)
+
+
+PREMISES = [
+    (r"\[ (a+b) q_j = a q_{j-1} + b q_{j+1}, \quad j \ge 1 \]", "assumed"),
+    (r"\[ x_i = g_i + \sum_j x_j R_{ji} \]", "assumed"),
+    (r"\[ a q_j = b q_{j+1} \] so \[ q_j = (a/b)^j q_0 \]", "assumed | proved"),
+    (r"\[ a q_j = b q_{j+1} \] so \[ q_j = (b/a)^j q_0 \]", "assumed | refuted"),
+    (r"\[ q_{j+1} = r q_j \] \[ q_j = r^j q_0 \]", "assumed | proved"),
+    (r"\[ q_{j+1} = r q_j \] \[ q_{j+2} = r^2 q_j \]", "assumed | proved"),
+    (r"\[ x + y = 1 \] \[ 2x + 2y = 2 \]", "assumed | proved"),
+    (r"\[ x + y = 1 \] \[ 2x + 2y = 3 \]", "assumed | refuted"),
+    (r"\[ x + y = 1 \] \[ x + y = 1 \]", "assumed | assumed"),
+    (r"\[ x + y = 1 \] \[ x = 2 \] \[ y = -1 \]", "assumed | defined | proved"),
+    (r"\[ b z^2 - (a+b) z + a = (z-1)(bz-a) = 0 \]", "proved assumed"),
+    (r"\[ \sum_{j=0}^\infty q_j = 1 \]", "assumed"),
+    (r"\[ \mu_1 \ge \mu_2 \] \[ s = e^{-b(1-s)} \]", "assumed | assumed"),
+    (r"\[ g_{xy}^{(k)} > 0 \] \[ x \in [1, M] \]", "assumed | defined"),
+    (r"\[ y \le 1/d \] and later \[ y = 2d \]", "assumed | defined"),
+    (r"\[ x^2 + 2 = 3x \] so \[ x = 2 \]", "assumed | proved"),
+    (r"\[ x^2 - 3x + 2 = 0 \] so \[ x = 5 \]", "assumed | refuted"),
+    (r"\[ u_0 = 1 \] \[ u_{n+1} = 2 u_n \] so \[ u_n = 2^n \]", "defined | assumed | proved"),
+    (
+        r"\[ u_0 = 1 \] \[ u_{n+1} = 2 u_n \] so \[ u_n = 3 \cdot 2^n \]",
+        "defined | assumed | refuted",
+    ),
+    (
+        r"\[ a q_j = b q_{j+1} \] \[ \sum_{j=0}^\infty q_j = 1 \] \[ q_j = (1-a/b)(a/b)^j \]",
+        "assumed | assumed | proved",
+    ),
+    (
+        r"\[ a q_j = b q_{j+1} \] \[ \sum_{j=0}^\infty q_j = 1 \] \[ q_j = (1+a/b)(a/b)^j \]",
+        "assumed | assumed | refuted",
+    ),
+]
+
+REWRITING = [
+    (r"\[ E[X] = \sum_{j=0}^\infty j (1-r) r^j = \frac{r}{1+r} \]", "defined refuted"),
+    (r"\[ E[X] = \sum_{j=0}^\infty j (1-r) r^j = \frac{r}{1-r} \]", "defined proved"),
+    (r"\[ \text{flow out} = (a+b) x = a x + b x \]", "defined proved"),
+    (r"\[ LHS = (a+b) x = a x + b x \]", "defined proved"),
+    (r"\[ Var(X) = (a+b) x = a x + b x \]", "assumed proved"),
+    (r"\[ Var(X) = E[(X - E[X])^2] = E[X^2] - E[X]^2 \]", "proved proved"),
+    (r"\[ E[aX + b] = a E[X] + b \]", "proved"),
+    (r"\[ \sqrt{a+b} = \sqrt a + \sqrt b \]", "refuted"),
+    (r"\[ \sum_{i=1}^N k = N(N+1)/2 \]", "refuted"),
+    (r"\begin{align} (x+1)^2 &= x^2+1 && y>2 \implies y>1 \end{align}", "refuted"),
+    (r"\[ (x+1)^2 = x^2+1 \implies x>7 \]", "refuted assumed"),
+    (r"\[ (b, a) \begin{pmatrix} -a & a \\ b & -b \end{pmatrix} = (0, 0) \]", "proved"),
+    (r"\[ \mathbf{A}\mathbf{B} = \mathbf{B}\mathbf{A} \]", "assumed"),
+    (r"\[ z = (a+b)^2 = \frac{ = a^2 + 2ab + b^2 \]", "unreadable"),
+    (r"\[ z = (a+b)^2 = a + ^ = a^2 + 2ab + b^2 \]", "defined unreadable proved"),
+    (r"\[ z = \frac{\rho}{1-\rho} = \frac{\lambda}{\mu-\lambda} \]", "defined assumed"),
+    (r"\[ z = E[XY] = E[X] E[Y] \]", "defined defined"),
+    (r"\[ \int_0^1 (f(x) + 2g(x)) dx = \int_0^1 f(y) dy + 2 \int_0^1 g(x) dx \]", "proved"),
+    (r"\[ z = \int_0^1 x \, dx = \frac12 \]", "defined assumed"),
+]
+
+DEFINITIONS = [
+    (r"\[ m = \frac{r}{1+r} \] \[ m = \frac{r}{1+r} \]", "defined | defined"),
+    (r"\[ m = \frac{r}{1+r} \] \[ m = 1 - \frac{1}{1+r} \]", "defined | proved"),
+    (r"\[ m = \frac{r}{1+r} \] As we saw, \[ m = \frac{r}{1-r} \]", "defined | refuted"),
+    (r"\[ m = \frac{r}{1+r} \] \[ m = r^3 + 2 \]", "defined | refuted"),
+    (r"\[ m = \frac{r}{1+r} \] In the other system, \[ m = r^3 + 2 \]", "defined | defined"),
+    (r"\section{A} \[ q(j) = (1-r) r^j \] \section{B} \[ q(j) = (1-s) s^j \]", "defined | defined"),
+    (
+        r"\[ r = \lambda/\mu \] \[ r := \mu/\lambda \] \[ r\lambda = \mu \]",
+        "defined | defined | proved",
+    ),
+    (
+        r"\[ r = \lambda/\mu \] From now on $r = \mu/\lambda$. \[ r\lambda = \mu \]",
+        "defined | proved",
+    ),
+    (
+        r"Let $\rho_i = \lambda_i/\mu_i$. Let $\rho = \rho_1+\rho_2$. \[ \rho_1\mu_1 = \lambda_1 \]",
+        "proved",
+    ),
+    (r"\[ g_1 = g_2 = 5 \]", "defined defined"),
+    (r"\[ q_j = (1-r) r^j \] \[ q_B = q_M = (1-r) r^M \]", "defined | defined proved"),
+    (r"\[ w_j = a_j b_j \] \[ w_{one} = w_{two} = 3 \]", "defined | defined defined"),
+    (r"\[ q_0(z) \equiv z + 1 \] \[ w^{(1)} = a + b \]", "defined | defined"),
+    (r"\[ q_{2 j} = r^j \] \[ g(x,y) = y/(1+y) \]", "defined | defined"),
+    (r"\[ \lambda(k) = \lambda / (k+1) \] \[ 2 \lambda(1) = \lambda \]", "defined | proved"),
+    ("% symqueue: assume r < 1\n" r"\[ m = \frac{r}{1-r} \]", "defined"),
+    (r"The probability of $j$ jobs is \[ q_j = (1+r) r^j \]", "refuted"),
+    (r"The probability of $j$ jobs is \[ q_j = (1-r) r^j \]", "defined"),
+]
+
+CASES = [
+    (r"Let $r = 1$. Then \[ \sum_{j=0}^B r^j = B + 1 \]", "proved"),
+    (r"Let $q = 1-p$. \[ p + q = 1 \]", "proved"),
+    (r"\[ K = 1 \] In general, \[ \sum_{n=0}^K x^n = \frac{1-x^{2K}}{1-x} \]", "defined | refuted"),
+    (r"\[ K = 1 \] \[ \sum_{n=0}^K x^n = \frac{1-x^{2K}}{1-x} \]", "defined | assumed"),
+    (r"\[ y = x/(1+x) \] \subsection{Example: x = 3} \[ y = 3/4 \]", "defined | proved"),
+    (r"\[ y = x/(1+x) \] \subsection{Example: x = 3} \[ y = 3/5 \]", "defined | refuted"),
+    ("% symqueue: set B = infinity\n" r"\[ \sum_{j=0}^B r^j = \frac{1}{1-r} \]", "proved"),
+    ("% symqueue: claim\n" r"\[ x + y = 1 \]", "refuted"),
+    ("% symqueue: claim\n" r"\[ \int_0^1 x \, dx = \frac12 \]", "undecided"),
+    ("% symqueue: expect refuted\n" r"\[ x^2 \le x \]", "refuted"),
+    ("% symqueue: for n in 1..2\n" r"\[ n^2 + 2 = 3n \]", "proved"),
+    (r"Suppose that $a$ and $b$ are equal. Then \[ z = (a+b)^2 = 4ab \]", "defined undecided"),
+    (r"\[ x^2 < x, \quad x > 2, \quad x < 1 \]", "undecided"),
+]
+
+DECIMALS = [
+    (r"\[ 7/3 = 2.333 \]", "proved"),
+    (r"\[ 1/(2 + 0.667) \approx 0.357 \]", "refuted"),
+    (r"\[ 1/(2 + 0.667) \approx 0.375 \]", "proved"),
+    (r"\[ 3 \times 0.333 = 1 \]", "proved"),
+    (r"\[ 0.5 \times 0.2 = 0.12 \]", "tested"),
+    (r"\[ 0.5 \text{ hours} = 30 \text{ minutes} \]", "assumed"),
+]
+
+SPELLINGS = [
+    (r"\[ \Pi_{k=1}^n k = n! \]", "proved"),
+    (r"\[ a.(b+c) = a.b + a.c \]", "proved"),
+    (r"\[ 2 \times 150 = 300 jobs \]", "proved"),
+    (r"\[ M(M-1)\cdots(M-n+1) = \frac{M!}{(M-n)!} \]", "proved"),
+    (r"\[ 1 + r + r^2 + \cdots = \frac{1}{1-r} \]", "proved"),
+    (r"\[ 1 + r + r^2 + \cdots = \frac{1}{1+r} \]", "refuted"),
+    (r"\[ \sum_{j<k} 2 x_j = 2 \sum_{j<k} x_j \]", "proved"),
+    (r"\[ \sum_0^\infty r^n = \frac{1}{1-r} \]", "proved"),
+    (r"\[ h(1,2) = g(1,2) + s\,h(1,3) \] \[ h(1,2) - g(1,2) = s\,h(1,3) \]", "defined | proved"),
+    (r"\[ \mathsf{P}\{X \ge k\} + \mathsf{P}\{X < k\} = 1 \]", "proved"),
+    (r"\[ V(n+1) - V(n-1) = 2V \]", "proved"),
+    (r"\[ V(n+1) - V(n-1) = V(2) \]", "assumed"),
+    (r"\[ \eta(\{1\}) + \eta(\{2\}) = 3 \eta \]", "assumed"),
+]
+
+LAYOUT = [
+    (r"\[ z = (a+b)^2 \] which is \[ = a^2 + 2ab + b^2 \]", "defined | proved"),
+    (r"\begin{align} 1 + 1 &= 2 \\ &\vdots \\ 2 + 2 &= 4 \end{align}", "proved | proved"),
+    (r"\begin{align} 2(a+b) &= 2a + 2b && \text{by (3), as $a = 1$} \end{align}", "proved"),
+    (r"\[ |x - 1| = x - 1 \quad \textbf{if } x > 1 \]", "proved"),
+    (r"\[ \mathchoice{a+a}{b}{c}{d} = 2a \]", "proved"),
+    (r"\begin{flalign} a + a &= 2a & \end{flalign}", "proved"),
+    (r"\[ a + a = 2a (\#eq:a) \]", "proved"),
+    (r"\[ \begin{tikzpicture} \node[x=1] {a}; \end{tikzpicture} \] \[ 1 + 1 = 2 \]", "proved"),
+    (r"\[ \begin{array}{rcl} a + a &=& 2a \\ b b &=& b^2 \end{array} \]", "proved | proved"),
+    (r"\[ \therefore a + a \pause = 2a \]", "proved"),
+    (r"\[ \underbrace{a + a}_{\text{two}} \stackrel{(a)}{=} 2a \]", "proved"),
+    (r"\[ a + a = 2a \quad \text{すなわち} \]", "proved"),
+]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [*PREMISES, *REWRITING, *DEFINITIONS, *CASES, *DECIMALS, *SPELLINGS, *LAYOUT],
+)
+def test_the_verdicts_of_the_steps(checked, text, expected):
+    assert verdicts(checked(text)) == expected
