@@ -8,8 +8,9 @@ from warnings import warn
 from symqueue.algebra.fields import DOUBLES, EXACT, Field
 from symqueue.api.loading import Subject, as_document
 from symqueue.api.notebook import Values, Verdicts
+from symqueue.appendices.claims import checked
 from symqueue.checking.claims import Claim, Result
-from symqueue.checking.verdicts import check_claim, check_claims
+from symqueue.checking.verdicts import check_claim
 from symqueue.deriving import values as deriving
 from symqueue.deriving.values import Derivation
 from symqueue.errors import SymqueueError, located
@@ -17,7 +18,7 @@ from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.source import Source, source_of
 from symqueue.limits import within
 from symqueue.readers.document import Document
-from symqueue.render.terminal import Terminal
+from symqueue.render.report.terminal import ReportTerminal
 
 
 def field_for(numeric: bool, digits: int | None) -> Field:
@@ -124,19 +125,18 @@ def check(
 
 
 def check_file(file: Subject, *, set: Mapping[Any, object] | None = None) -> list[Result]:
-    """The verdicts on all claims of a model file, or on all displayed equations of a paper."""
-    document = as_document(file).set(set or {})
-    return Verdicts(check_claims(document.claims, document.namespace))
+    """The verdicts on all claims of a model file, or on the rows of a paper's displays.
+
+    A paper is read as an argument. Its rows that only define have no verdict, and are left out.
+    """
+    return Verdicts(checked(as_document(file).set(set or {})))
 
 
 def assert_holds(file: Subject, *, strict: bool = False) -> None:
     """For pytest: fail, with the report, unless each claim of a file has its expected verdict."""
     __tracebackhide__ = True
     results = check_file(file)
-    failures = [
-        Terminal(unicode=False).verdict(r, with_place=True)
-        for r in results
-        if not r.as_expected(strict)
-    ]
+    terminal = ReportTerminal(unicode=False)
+    failures = [terminal.verdict(r, with_place=True) for r in results if not r.as_expected(strict)]
     if failures or not results:
         raise AssertionError("\n".join(failures) or "there is no claim to check")

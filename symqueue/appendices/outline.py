@@ -8,6 +8,7 @@ from itertools import takewhile
 from typing import Any
 
 from symqueue.algebra.fields import EXACT, Field
+from symqueue.appendices.claims import checked
 from symqueue.appendices.definition import facts_of, rules_of
 from symqueue.appendices.diagrams import diagram_of
 from symqueue.appendices.parts import (
@@ -24,7 +25,7 @@ from symqueue.appendices.parts import (
 from symqueue.appendices.results import Keys, owners_in, results_of
 from symqueue.appendices.steps import as_derived, derived_step, equalities, is_small
 from symqueue.checking.claims import Result
-from symqueue.checking.verdicts import check_claims, namespace_of
+from symqueue.checking.verdicts import namespace_of
 from symqueue.deriving import values as deriving
 from symqueue.deriving.abbreviations import Abbreviator, length
 from symqueue.deriving.tables import Table, tabulate
@@ -67,7 +68,7 @@ class Outliner:
     def outline(self) -> Outline:
         document, space = self.document, self.document.namespace
         wanted = {"claims", "discrepancies"}.intersection(self.sections)
-        verdicts = check_claims(document.claims if wanted else (), space)
+        verdicts = checked(document) if wanted else []
         short = Abbreviator(space)
         found, skipped = self._derivations()
         models = [self._model(name, found.pop(name, []), short) for name in space.models]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 from symqueue.errors import SymqueueError
@@ -164,10 +164,9 @@ class Result:
         return self.verdict in ("tested", "assumed") and not (strict or self.claim.expect)
 
     def __getstate__(self) -> dict[str, object]:
-        """The searches that wait to be asked for cannot leave a process, so their outcomes do."""
+        """The search for a repair cannot travel between processes, so its outcome does."""
         repair = self.repair if self.correction is None and not self.claim.expect else Repair()
-        links = partial(tuple, self.links)
-        return {**vars(self), "repair": repair, "find_repair": Repair, "find_links": links}
+        return {**vars(self), "repair": repair, "find_repair": Repair}
 
     def __bool__(self) -> bool:
         """True only for a proof, so that `assert sq.check(...)` cannot pass by accident."""

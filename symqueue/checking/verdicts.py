@@ -10,7 +10,7 @@ from symqueue.algebra.decide.positivity import decide
 from symqueue.algebra.decide.roots import region
 from symqueue.algebra.decide.signs import Facts
 from symqueue.algebra.rational import Symbol, Value, is_number, symbols_of
-from symqueue.checking.claims import Claim, Reading, Result
+from symqueue.checking.claims import Claim, Link, Reading, Result
 from symqueue.checking.judge.judging import Judge, Outcome, Refuted, steps_of
 from symqueue.checking.judge.points import Sampler
 from symqueue.checking.judge.proofs import ARITHMETIC, Proof
@@ -111,17 +111,48 @@ def complete(statement: Statement, reading: Reading) -> Statement:
 
 
 def _verdict(claim: Claim, namespace: Namespace, sampler: Sampler) -> Result:
-    reading = None
+    reading, space = None, namespace
     try:
         with located(claim.place):
             space = namespace_of(claim, namespace)
             reading = read_claim(claim, space)
             with pointing_into(claim.formula.text):
-                return _judged(claim, reading, space, sampler)
+                result = _judged(claim, reading, space, sampler)
     except SymqueueError as error:
         result = Result(claim, "unreadable", reading, error.message, error=error)
         error.place = error.place.replace(claim.place, result.place, 1)
+    if reading is None:
         return result
+    steps = [step for statement in reading.statements for step in steps_of(statement)]
+    if result.verdict == "proved" or len(steps) == 1:
+        result.find_links = partial(tuple, [Link(step, result.verdict) for step in steps])
+    else:
+        result.find_links = partial(_links_apart, reading, result.failing, space)
+    return result
+
+
+def _links_apart(reading: Reading, failing: Node | None, space: Namespace) -> tuple[Link, ...]:
+    """Each step of a chain, judged alone under the claim's ranges and conditions.
+
+    Short of a proof, the verdict on a whole chain says nothing of most of its steps.
+    """
+    sampler = Sampler()
+    links = []
+    for statement in reading.statements:
+        for step in steps_of(statement):
+            alone = complete(replace(statement, parts=(step,)), reading)
+            verdict = "refuted" if step == failing else _verdict_alone(alone, space, sampler)
+            links.append(Link(step, verdict))
+    return tuple(links)
+
+
+def _verdict_alone(statement: Statement, space: Namespace, sampler: Sampler) -> str:
+    try:
+        return Judge(statement, space, sampler).outcome().verdict
+    except Refuted:
+        return "refuted"
+    except SymqueueError:
+        return "unreadable"
 
 
 def _judged(claim: Claim, reading: Reading, space: Namespace, sampler: Sampler) -> Result:

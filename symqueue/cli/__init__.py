@@ -4,6 +4,7 @@ import gc
 import os
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
@@ -12,7 +13,7 @@ from symqueue.errors import SymqueueError
 _COMMANDS = {
     "reproduce": "appendices",
     "derive": "formulas",
-    "check": "formulas",
+    "check": "checking",
     "appendix": "appendices",
     "new": "starting",
     "plot": "plotting",
@@ -25,12 +26,33 @@ _HELP = """Exact queueing mathematics: derive formulas, check your own, write th
 Example:
   symqueue new skill-loss > loss.toml
   symqueue check loss.toml
+  symqueue check paper.tex --report paper.html
 """
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"symqueue {version('symqueue')}")
+        raise typer.Exit
+
+
+def _common_options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version and exit."
+        ),
+    ] = False,
+) -> None:
+    """The options that stand before a command's name."""
 
 
 def build() -> typer.Typer:
     app = typer.Typer(
         help=_HELP,
+        callback=_common_options,
         add_completion=False,
         no_args_is_help=True,
         rich_markup_mode=None,

@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from symqueue.api.appendices import Report
 
 Pdf = Annotated[bool, Option("--pdf", help="Also compile it with pdflatex.")]
-Force = Annotated[bool, Option("--force", help="Replace files that symqueue did not write.")]
 
 
 def reproduce(
@@ -22,7 +21,7 @@ def reproduce(
         "latex_out"
     ),
     pdf: Pdf = False,
-    force: Force = False,
+    force: options.Force = False,
     form: options.FormatOption = Format.text,
     limit: options.Limit = None,
     jobs: Annotated[
@@ -74,7 +73,7 @@ def appendix(
     macros: Annotated[
         Path | None, Option("--macros", metavar="FILE", help="Also write \\symqueue{KEY} macros.")
     ] = None,
-    force: Force = False,
+    force: options.Force = False,
     settings: options.Set = None,
     symbolic: options.Symbolic = None,
     numeric: options.Numeric = False,
@@ -119,6 +118,7 @@ def appendix(
 
 def _finish(report: "Report", form: Format | None) -> None:
     """Print the verdicts and where the files went, and exit as the verdicts call for."""
+    from symqueue.checking.argument.findings import RowResult
     from symqueue.render.records import claim_record, claims_json, verdicts_latex
     from symqueue.render.terminal import printable, verdict_table
 
@@ -137,4 +137,5 @@ def _finish(report: "Report", form: Format | None) -> None:
         print(printable(f"wrote {path}"), file=sys.stdout if form is Format.text else sys.stderr)
     for flaw in report.flaws:
         options.complain(f"warning: {flaw}")
-    raise Exit(options.exit_status(results))
+    is_paper = any(isinstance(result, RowResult) for result in results)
+    raise Exit(options.exit_status(results, quiet=is_paper and form is not None))

@@ -1,7 +1,7 @@
 """The options that several commands share."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
@@ -15,7 +15,7 @@ from symqueue.limits import with_limits
 if TYPE_CHECKING:
     from symqueue.checking.claims import Result
     from symqueue.readers.document import Document
-    from symqueue.render.terminal import Terminal
+    from symqueue.render.report.terminal import ReportTerminal
 
 
 class Format(StrEnum):
@@ -43,6 +43,7 @@ AllowOutside = Annotated[
 FormatOption = Annotated[
     Format, Option("--format", case_sensitive=False, help="The form of the output.")
 ]
+Force = Annotated[bool, Option("--force", help="Replace files that symqueue did not write.")]
 Numeric = Annotated[bool, Option("--numeric", help="Compute in doubles.")]
 Digits = Annotated[int | None, Option("--digits", metavar="N", help="Compute to N digits.")]
 Jobs = Annotated[int, Option("--jobs", metavar="N", min=1, help="Use N processes.")]
@@ -93,11 +94,12 @@ def opened(
     return document.set(pairs(settings, "--set"))
 
 
-def terminal() -> "Terminal":
+def terminal() -> "ReportTerminal":
     """Unicode for a person at a terminal that can show it; the plain spelling for a pipe."""
-    from symqueue.render.terminal import Terminal
+    from symqueue.render.report.terminal import ReportTerminal
 
-    return Terminal(sys.stdout.isatty() and (sys.stdout.encoding or "").lower().startswith("utf"))
+    is_unicode = (sys.stdout.encoding or "").lower().startswith("utf")
+    return ReportTerminal(sys.stdout.isatty() and is_unicode)
 
 
 def say(text: str) -> None:
@@ -110,8 +112,8 @@ def complain(text: str) -> None:
     print(f"symqueue: {printable(text)}", file=sys.stderr)
 
 
-def exit_status(results: "list[Result]", strict: bool = False) -> int:
-    """Report what could not be read, and give the status that the verdicts call for."""
+def exit_status(results: "Sequence[Result]", strict: bool = False, quiet: bool = False) -> int:
+    """The status that the verdicts call for. Unless `quiet`, say what could not be read."""
     failed = [result for result in results if not result.as_expected(strict)]
     errors = [
         r.error
@@ -119,6 +121,15 @@ def exit_status(results: "list[Result]", strict: bool = False) -> int:
         for r in (result, result.correction)
         if r is not None and r.error
     ]
-    for error in errors:
-        complain(str(error))
-    return 2 if errors else 1 if failed else 0
+    if not quiet:
+        for error in errors:
+            complain(str(error))
+    if any(_is_unreadable(result) for result in failed):
+        return 2
+    return 1 if failed else 0
+
+
+def _is_unreadable(result: "Result") -> bool:
+    if result.correction is not None and _is_unreadable(result.correction):
+        return True
+    return result.verdict == "unreadable"

@@ -6,7 +6,6 @@ from typing import Annotated
 from typer import Argument, Option
 
 from symqueue.cli import options
-from symqueue.cli.appendices import Force
 
 
 def plot(
@@ -29,7 +28,7 @@ def plot(
     log_x: Annotated[bool, Option("--log-x", help="A logarithmic axis for the parameter.")] = False,
     log_y: Annotated[bool, Option("--log-y", help="A logarithmic axis for the values.")] = False,
     title: Annotated[str, Option("--title", metavar="TEXT", help="Above the picture.")] = "",
-    force: Force = False,
+    force: options.Force = False,
     settings: options.Set = None,
     symbolic: options.Symbolic = None,
     digits: options.Digits = None,

@@ -20,6 +20,8 @@ from symqueue.readers.document import Document
 from symqueue.render.latex.naming import Names
 from symqueue.render.latex.typesetting import Typesetter
 from symqueue.render.markdown import MarkdownSetter
+from symqueue.render.report.wording import premise_names
+from symqueue.render.terminal import tally
 
 _MOST_STATES = 10  # showing a model must not start a long computation
 _LONGEST = 400  # letters and numbers in one cell
@@ -85,7 +87,10 @@ class Display:
             self._table(
                 ["Model", "Kind"], ([self.setter.text(x), m.kind] for x, m in models.items())
             )
-        self.blocks.append(f"Claims: {len(document.claims)}.")
+        if document.paper is None:
+            self.blocks.append(f"Claims: {len(document.claims)}.")
+        else:
+            self.blocks.append(f"Displayed rows: {len(document.paper.rows)}.")
 
     def values(self, values: Mapping[str, Any]) -> None:
         rows = ([self.setter.text(name), self._value(value)] for name, value in values.items())
@@ -97,12 +102,17 @@ class Display:
         except SymqueueError:
             return self.setter.text(str(value))
 
-    def verdicts(self, results: Iterable[Result]) -> None:
-        self._table(["Claim", "Read as", "Verdict", "Evidence"], map(self._verdict, results))
+    def verdicts(self, results: Sequence[Result]) -> None:
+        if results:
+            self._table(["Claim", "Read as", "Verdict", "Evidence"], map(self._verdict, results))
+        if len(results) != 1:
+            self.blocks.append(f"{tally(results).capitalize()}.")
 
     def _verdict(self, result: Result) -> list[str]:
         statements = result.reading.statements if result.reading else ()
         notes = [self.setter.wording(result.detail)]
+        if given := premise_names(result):
+            notes.append(self.setter.text(f"given {', '.join(given)}"))
         if result.witness:
             notes.append(f"fails at {self._formulas(equalities(dict(result.witness)))}")
         if result.sides:

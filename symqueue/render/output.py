@@ -8,6 +8,8 @@ from pathlib import Path
 from symqueue.errors import SymqueueError
 
 MARK = "Written by symqueue"
+DOCTYPE = "<!DOCTYPE html>\n"  # it precedes the mark in a web page
+HTML = (".html", ".htm")
 
 
 def write_atomically(path: Path, data: bytes) -> None:
@@ -25,14 +27,15 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 def marked(text: str, suffix: str) -> bytes:
     """A text file's bytes, under the comment by which symqueue knows its own."""
-    form = {".md": "<!-- {} -->", ".txt": "# {}"}.get(suffix, "% {}")
+    forms = {".md": "<!-- {} -->", ".txt": "# {}"} | dict.fromkeys(HTML, DOCTYPE + "<!-- {} -->")
+    form = forms.get(suffix, "% {}")
     comment = form.format(f"{MARK}. Delete this line to keep your changes from being replaced.")
     return f"{comment}\n{text}".encode()
 
 
 def is_ours(path: Path) -> bool:
     """A text has the mark on its first line; a picture or a PDF has it in its metadata."""
-    data = path.read_bytes()
+    data = path.read_bytes().removeprefix(DOCTYPE.encode())
     if path.suffix.lower() in (".pdf", ".png", ".svg"):
         return MARK.encode() in data
     return bool(re.match(rb"(%|#|<!--) " + MARK.encode(), data))

@@ -25,6 +25,7 @@ from symqueue.render.latex.naming import Names
 from symqueue.render.latex.tables import blocks
 from symqueue.render.latex.typesetting import Typesetter
 from symqueue.render.markdown import MarkdownSetter
+from symqueue.render.report.wording import premise_names
 from symqueue.render.terminal import tally
 
 _FILTERS = ("text", "label", "ref", "math", "prose", "wording", "listing", "display", "picture")
@@ -105,6 +106,7 @@ def _environment(setter: Typesetter) -> jinja2.Environment:
         "plain": plain,
         "blocks": blocks,
         "sentence": lambda text: text[:1].upper() + text[1:] + "." * (text[-1:] not in ".?!"),
+        "premises": premise_names,
         "tally": lambda claims: tally(claim.result for claim in claims),
     }
     return environment

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from symqueue.checking.claims import VERDICTS, Result
+from symqueue.checking.claims import PAPER_VERDICTS, Result
 from symqueue.deriving.values import Derivation
 from symqueue.formula.names import GREEK
 from symqueue.formula.spelling import plain
@@ -47,8 +47,18 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
 
 
-def _shortened(text: str, most: int = 600) -> str:
+def shortened(text: str, most: int = 600) -> str:
+    """The text without its middle, if it is longer than `most` characters."""
     return text if len(text) <= most else f"{text[: most // 2]} ... {text[-most // 3 :]}"
+
+
+def expectation(result: Result) -> str:
+    """What follows a verdict when its claim expects anything but a proof."""
+    if result.claim.expect in (None, "proved"):
+        return ""
+    if result.verdict == result.claim.expect:
+        return " (as expected)"
+    return f" (expected: {result.claim.expect})"
 
 
 class Terminal:
@@ -62,22 +72,13 @@ class Terminal:
         return "\n".join([*lines, *(f"  note: {self.math(remark)}" for remark in found.remarks)])
 
     def verdict(self, result: Result, with_place: bool = False) -> str:
-        head = (
-            f"{result.place}: " * with_place
-            + f"{result.label}: " * bool(result.label)
-            + result.verdict
-        )
-        if result.claim.expect not in (None, "proved"):
-            head += (
-                " (as expected)"
-                if result.verdict == result.claim.expect
-                else f" (expected: {result.claim.expect})"
-            )
+        parts = (result.place if with_place else "", result.label, result.verdict)
+        head = ": ".join(filter(None, parts)) + expectation(result)
         return printable("\n".join([head, *(f"  {line}" for line in self._lines(result))]))
 
     def _lines(self, result: Result) -> Iterator[str]:
         def line(name: str, text: str) -> str:
-            return f"{name:<10}{self.math(_shortened(text))}"
+            return f"{name:<10}{self.math(shortened(text))}"
 
         if result.reading:
             yield line("read as", result.read_as)
@@ -125,21 +126,27 @@ def tally(results: Iterable[Result]) -> str:
     """ "12 proved, 2 refuted (2 as expected)"."""
     counts = Counter((result.verdict, result.verdict == result.claim.expect) for result in results)
     parts = []
-    for verdict in VERDICTS:
-        expected = counts[verdict, True] * (verdict != "proved")
-        if count := counts[verdict, True] + counts[verdict, False]:
-            parts.append(f"{count} {verdict}" + f" ({expected} as expected)" * bool(expected))
+    for verdict in PAPER_VERDICTS:
+        expected = counts[verdict, True]
+        count = expected + counts[verdict, False]
+        if expected and verdict != "proved":
+            parts.append(f"{count} {verdict} ({expected} as expected)")
+        elif count:
+            parts.append(f"{count} {verdict}")
     return ", ".join(parts) or "no claims"
 
 
 def verdict_table(sources: Sequence[tuple[str, Sequence[Result]]]) -> str:
-    """One row a source."""
+    """One row a source. Assumed rows get a column only if there are any."""
     width = max(len(name) for name, _ in [("source", ()), *sources])
-    rows = [f"{'source':<{width}}  claims  proved  tested  refuted  unexpected"]
+    columns = ["claims", "proved", "tested", "refuted", "unexpected"]
+    if any(result.verdict == "assumed" for _, results in sources for result in results):
+        columns.insert(3, "assumed")
+    rows = ["  ".join(["source".ljust(width), *columns])]
     for name, results in sources:
         count = Counter(result.verdict for result in results)
-        surprises = sum(not result.as_expected() for result in results)
-        rows.append(
-            f"{name:<{width}}{len(results):>8}{count['proved']:>8}{count['tested']:>8}{count['refuted']:>9}{surprises:>12}"
-        )
+        count["claims"] = len(results)
+        count["unexpected"] = sum(not result.as_expected() for result in results)
+        cells = (str(count[column]).rjust(len(column)) for column in columns)
+        rows.append("  ".join([name.ljust(width), *cells]))
     return "\n".join(rows)

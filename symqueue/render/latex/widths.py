@@ -32,7 +32,7 @@ _LETTERS = {
     for name in names.split()
 }
 _WORDS = (r"\mathrm", r"\text", r"\operatorname", r"\mathbf")
-_LIMITS = {r"\sum": 14.5, r"\prod": 12.8, r"\max": 18.7, r"\min": 16.7}
+_LIMITS = {r"\sum": 14.5, r"\prod": 12.8, r"\max": 18.7, r"\min": 16.7, r"\lim": 13.9}
 _NAMED = re.compile(r"\\(log|exp|(arc)?(sin|cos|tan)|Pr)")
 _SCRIPT = 0.81  # 7-point letters are wider than seven tenths of 10-point ones
 
@@ -74,7 +74,7 @@ def _item(token: str, tokens: Iterator[str], small: bool) -> float:
         return widest + (4.1 if token == r"\frac" else 16.4)
     if token in _WORDS:
         next(tokens)
-        return text_width("".join(part[-1] for part in iter(tokens.__next__, "}"))) + 1.7
+        return text_width("".join(_characters(tokens))) + 1.7
     if token.startswith(r"\begin"):
         return _array(tokens, small)
     if token in _LIMITS:
@@ -85,6 +85,17 @@ def _item(token: str, tokens: Iterator[str], small: bool) -> float:
     return (
         min(points, 7.8) if small and points > 12 else points + 1.7 * (token == "," and not small)
     )
+
+
+def _characters(tokens: Iterator[str]) -> Iterator[str]:
+    """A character for each token up to the brace that ends a text, which may hold escapes."""
+    for token in tokens:
+        if token == "}":
+            return
+        if token == "{":
+            yield from _characters(tokens)
+        elif token != r"\allowbreak":
+            yield token[-1]
 
 
 def _array(tokens: Iterator[str], small: bool) -> float:
