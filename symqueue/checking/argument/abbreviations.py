@@ -4,9 +4,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from symqueue.checking.argument.findings import Reference
-from symqueue.checking.argument.models.lowering import Lowering, Place
+from symqueue.checking.argument.models.lowering import Lowering
 from symqueue.checking.argument.models.names import Names, renamed
 from symqueue.checking.argument.models.notation import STATE, Notation
+from symqueue.checking.argument.models.records import Place
 from symqueue.checking.argument.models.rules import Rule, is_numeric
 from symqueue.checking.argument.passages import Aside, Formula, Paper, Row
 from symqueue.checking.claims import Claim, Origin
@@ -93,7 +94,10 @@ class _Abbreviations:
         if is_numeric(value) and not names.space.models and not (overrides or parameters):
             self.constants[name] = Source(value)
         else:
-            self.definitions[name], self.rests_on[name] = Definition(Source(value), parameters), used
+            self.definitions[name], self.rests_on[name] = (
+                Definition(Source(value), parameters),
+                used,
+            )
         return True
 
     def _parameters(self, head: Name | Unknown, body: Node) -> tuple[str, ...] | None:
@@ -101,11 +105,15 @@ class _Abbreviations:
         slots = (*head.subscripts, *(head.arguments if isinstance(head, Unknown) else ()))
         letters = tuple(dict.fromkeys(plain(x) for x in slots if isinstance(x, Name)))
         used = {node.base for node in walk(body) if isinstance(node, Name)}
-        if 0 < len(letters) == len(slots) and all(x in used and not self._is_taken(x) for x in letters):
+        if 0 < len(letters) == len(slots) and all(
+            x in used and not self._is_taken(x) for x in letters
+        ):
             others = self.notation.names.families if isinstance(head, Name) else ()
             return None if head.base in used or head.base in others else letters
         inner = (node for slot in slots for node in walk(slot))
-        moves = any(plain(node) in INDEX_LETTERS or type(node).__name__ == "Apply" for node in inner)
+        moves = any(
+            plain(node) in INDEX_LETTERS or type(node).__name__ == "Apply" for node in inner
+        )
         return None if moves or isinstance(head, Unknown) else ()
 
     def _is_taken(self, name: str) -> bool:

@@ -8,16 +8,23 @@ from symqueue.checking.argument.models.domains import Domains
 from symqueue.checking.argument.models.jobs import Premise
 from symqueue.checking.argument.models.listings import as_matrix
 from symqueue.checking.argument.models.names import Names
+from symqueue.checking.argument.models.notation import Notation
 from symqueue.checking.argument.models.ranges import NoInstances, ranged
+from symqueue.checking.argument.models.tails import with_tails_summed
 from symqueue.checking.claims import Claim, Result
+from symqueue.checking.judge.instances import Instance, counts_in
+from symqueue.checking.judge.judging import Judge, Refuted
+from symqueue.checking.judge.points import Sampler, Trial, seeded
+from symqueue.checking.judge.regions import Region
 from symqueue.checking.verdicts import check_claim
-from symqueue.errors import Inadmissible, SymqueueError, TooLarge, Undefined
+from symqueue.errors import Inadmissible, SymqueueError, Undefined
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.expression import tree_of
 from symqueue.formula.source import Source
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
-from symqueue.formula.tree import Chain, Name, Statement
+from symqueue.formula.tree import Chain, Name, Node, Pow, Statement, walk
 
+_MODEST_POINTS = 24
 _NO_VALUES = ("no values were found", "no point that meets")
 
 
@@ -42,42 +49,89 @@ class Attempt:
         """Whether no values meet its conditions."""
         if isinstance(self.result.error, NoInstances | Inadmissible):
             return True
-        return self.result.verdict == "undecided" and any(x in self.result.detail for x in _NO_VALUES)
+        return self.result.verdict == "undecided" and any(
+            x in self.result.detail for x in _NO_VALUES
+        )
 
     @property
     def fails(self) -> bool:
         """Whether a narrower range might help: it is false, or has no value, somewhere."""
         return self.is_refuted or isinstance(self.result.error, Undefined)
 
-    @property
-    def is_over_budget(self) -> bool:
-        return isinstance(self.result.error, TooLarge)
+
+class _ModestSampler(Sampler):
+    """A false identity is false almost everywhere, so the dear, extreme points are left out."""
+
+    def numbered(self, goal: Node, instance: Instance, region: Region, number: int) -> Trial:
+        if number >= _MODEST_POINTS and isinstance(goal, Chain) and goal.operators == ("=",):
+            return Trial(
+                None, instance, instance.scope(point=region.point(seeded(0))), extreme=True
+            )
+        return super().numbered(goal, instance, region, number)
 
 
 def checked(statement: Statement, space: Namespace) -> Result:
-    return check_claim(Claim(Source(statement)), space)
+    return check_claim(Claim(Source(statement)), space, _ModestSampler())
 
 
 def attempt(step: Chain, premises: Sequence[Premise], domains: Domains) -> Attempt:
+    found = _stated(step, premises, domains)
+    if found.statement is None:
+        return found
+    ranges = [b for b in found.statement.ranges if getattr(b.domain, "function", "") == "range"]
+    ranging = {name for binder in ranges for name in binder.names}
+    count, written = Notation(domains.names).count, found.statement.parts[0]
+    if count and (summed := with_tails_summed(written, count, ranging)) != written:
+        result = checked(replace(found.statement, parts=(summed,)), found.space)
+        if result.verdict in ("proved", "tested"):
+            return replace(found, result=result)
+    return replace(found, result=checked(found.statement, found.space))
+
+
+def seems_to_hold(step: Chain, premises: Sequence[Premise], domains: Domains) -> bool:
+    """Whether a step holds at the first few points. That is enough not to refute it."""
+    found = _stated(step, premises, domains)
+    if found.statement is None:
+        return False
+    try:
+        judge = Judge(found.statement, found.space)
+        judge.probe()
+    except (Refuted, SymqueueError):
+        return False
+    return judge.witnessed
+
+
+def _stated(step: Chain, premises: Sequence[Premise], domains: Domains) -> Attempt:
+    """An attempt with its ranges and symbols, and as yet no verdict."""
     names = domains.names
     conditions = [tree for premise in premises for tree in premise.trees]
+    open_ = Result(Claim(Source(step)), "undecided")
     try:
         if domains.has_skills:
             labels = (tree_of(domains.values(Name(x))) for x in ("types", "servers"))
             step = as_matrix(step, *labels)
         statement = ranged(step, conditions, domains)
     except SymqueueError as error:
-        failure = Result(Claim(Source(step)), "unreadable", detail=error.message, error=error)
-        return Attempt(tuple(premises), names.space, failure)
+        return Attempt(
+            tuple(premises), names.space, replace(open_, detail=error.message, error=error)
+        )
     ranging = {name for binder in statement.ranges for name in binder.names}
     free = [x for x in names.free(*statement.parts, *conditions) if x not in ranging]
-    space = names.space.declare(Symbol(x, integer=x.rstrip("'") in INDEX_LETTERS) for x in free)
-    tied = _tied(conditions, names)
-    undefined = tuple(x for x in free if x.rstrip("'") not in INDEX_LETTERS and x not in tied)
-    return Attempt(tuple(premises), space, checked(statement, space), statement, undefined)
+    whole = {x for x in free if x.rstrip("'") in INDEX_LETTERS} & _counting(statement, domains)
+    space = names.space.declare(Symbol(x, integer=x in whole) for x in free)
+    known = _tied(conditions, names) | (whole if domains.is_counting else set())
+    return Attempt(
+        tuple(premises), space, open_, statement, tuple(x for x in free if x not in known)
+    )
 
 
-def _tied(conditions: Sequence[object], names: Names) -> set[str]:
+def _counting(statement: Statement, domains: Domains) -> set[str]:
+    """The names that end a range, or stand in a factorial or an exponent."""
+    exponents = (node.exponent for node in walk(statement) if isinstance(node, Pow))
+    return set(domains.names.symbols(*counts_in(statement), *exponents))
+
+
+def _tied(conditions: Sequence[Node], names: Names) -> set[str]:
     """The symbols that an equation ties to the parameters, as λ = ρμ does ρ."""
     equations = (x for x in conditions if isinstance(x, Chain) and x.operators == ("=",))
     pairs = ((names.free(each), names.symbols(each)) for each in equations)
@@ -85,4 +139,4 @@ def _tied(conditions: Sequence[object], names: Names) -> set[str]:
 
 
 def with_result(found: Attempt, verdict: str, detail: str) -> Attempt:
-    return replace(found, result=replace(found.result, verdict=verdict, detail=detail, error=None))
+    return replace(found, result=Result(found.result.claim, verdict, detail=detail))

@@ -38,12 +38,18 @@ def count_ranges(
     for name in counted:
         index = name_tree(name)
         lows, highs = _stated_ends(index, conditions)
-        offsets = [shift for part in parts if (shift := _offset(part, index)) is not None]
+        offsets = [shift for part in parts if (shift := offset_of(part, index)) is not None]
         low = 0 if lows else max([0, *(-shift for shift in offsets)])
-        beyond = any(top in walk(end) and not (end == top and weak) for end, weak in lows for top in domains.tops)
+        beyond = any(
+            top in walk(end) and not (end == top and weak)
+            for end, weak in lows
+            for top in domains.tops
+        )
         if highs or beyond:
             capped.add(name)
-        tops = [_lowered(top, max(offsets)) for top in domains.tops if offsets and name not in capped]
+        tops = [
+            _lowered(top, max(offsets)) for top in domains.tops if offsets and name not in capped
+        ]
         binders.append(Binder((name,), Apply("range", (integer(low), (*tops, INFINITY)[0]))))
         bounds += [Chain((index, top), ("<=",)) for top in tops[1:]]
     for state in roles.states:
@@ -51,7 +57,11 @@ def count_ranges(
         if own and not own & capped:
             bounds += _bounds_of(state, [name_tree(name) for name in own], domains)
     for name in free:
-        if name in INDEX_LETTERS and name not in counted and not _stated_ends(name_tree(name), conditions)[1]:
+        if (
+            name in INDEX_LETTERS
+            and name not in counted
+            and not _stated_ends(name_tree(name), conditions)[1]
+        ):
             bounds += [Chain((name_tree(name), top), ("<=",)) for top in domains.tops]
     return binders, list(dict.fromkeys(bounds))
 
@@ -62,12 +72,12 @@ def _bounds_of(state: Sequence[Node], indices: Sequence[Node], domains: Domains)
         yield keep
     for part in state:
         moves = any(index in walk(part) for index in indices)
-        if moves and all(_offset(part, index) is None for index in indices):
+        if moves and all(offset_of(part, index) is None for index in indices):
             yield Chain((part, _ZERO), (">=",))
             yield from (Chain((part, top), ("<=",)) for top in domains.tops)
 
 
-def _offset(part: Node, index: Node) -> int | None:
+def offset_of(part: Node, index: Node) -> int | None:
     """The a of n + a."""
     terms = list(part.terms if isinstance(part, Add) else [part])
     if index not in terms:
@@ -86,11 +96,15 @@ def _lowered(top: Node, amount: int) -> Node:
     return Add((top, integer(-amount))) if amount > 0 else top
 
 
-def _stated_ends(index: Node, conditions: Sequence[Node]) -> tuple[list[tuple[Node, bool]], list[Node]]:
+def _stated_ends(
+    index: Node, conditions: Sequence[Node]
+) -> tuple[list[tuple[Node, bool]], list[Node]]:
     """The lower bounds that conditions give an index, with whether it may equal them; the upper."""
     lows, highs = [], []
     for chain in (each for each in conditions if isinstance(each, Chain)):
-        for left, sign, right in zip(chain.operands, chain.operators, chain.operands[1:], strict=False):
+        for left, sign, right in zip(
+            chain.operands, chain.operators, chain.operands[1:], strict=False
+        ):
             if sign[0] == ">":
                 left, right = right, left
             if sign == "=" and index in (left, right):

@@ -8,7 +8,7 @@ from functools import cached_property
 from symqueue.algebra.rational import variables_of
 from symqueue.algebra.unknowns import key_of
 from symqueue.checking.argument.context.context import Context
-from symqueue.checking.argument.context.facts import Fact
+from symqueue.checking.argument.context.facts import Fact, slots_of
 from symqueue.checking.argument.findings import Reference
 from symqueue.checking.argument.models.names import is_set
 from symqueue.checking.argument.models.rules import Rule, is_numeric
@@ -30,24 +30,31 @@ class Definitions:
     paper: Paper
     context: Context
     position: int = 0  # of the row in hand, among the paper's passages
+    model_since: int = 0  # the facts up to this number were stated for another model
     _keys: dict[Node, list[str]] = field(default_factory=dict)
 
     def rules_for(self, node: Node) -> list[Rule]:
         """What may give a name its value, newest first."""
         facts = [fact for key in self._keys_of(node) for fact in self.context.values_of(key)]
         facts = [fact for fact in facts if self._abbreviates(fact)]
-        if isinstance(node, Name) and (formula := self.formula_for(node)):
-            if not facts or (facts[0].is_a_number and not facts[0].explicit) or facts[0].status == "case" and facts[0].is_a_number:
-                facts = [formula]
+        newest = facts[0] if facts else None
+        is_an_example = newest is None or (newest.is_a_number and not _overrides(newest))
+        if is_an_example and isinstance(node, Name) and (formula := self.formula_for(node)):
+            facts = [formula]
         definitions = [fact for fact in facts if fact.status != "lemma"]
-        return list(map(_rule, definitions or facts)) or self._later(node)
+        return [_rule(fact, self.model_since) for fact in definitions or facts] or self._later(node)
 
     def formula_for(self, name: Name) -> Fact | None:
-        """The formula of a name such as ρ, which still ties it to the rates when it has a number."""
+        """The formula of a name such as ρ, which ties a number for it to the rates."""
         facts = self.context.by_key.get(f"={full_name(name)}", [])[-_RECENT:]
         for fact in reversed(facts):
             stands = not fact.dropped and all(x.dropped or x.is_a_number for x in fact.hidden_by)
-            if stands and not fact.is_a_number and fact.status != "lemma" and self._abbreviates(fact):
+            if (
+                stands
+                and not fact.is_a_number
+                and fact.status != "lemma"
+                and self._abbreviates(fact)
+            ):
                 return fact
         return None
 
@@ -68,14 +75,16 @@ class Definitions:
             return []
 
     def _abbreviates(self, fact: Fact) -> bool:
-        """Whether a fact names a value. "For n = 0" and "say S = R ∪ {q}" narrow an index instead."""
+        """Whether a fact names a value. "For n = 0" and "S = R ∪ {q}" narrow an index instead."""
         if fact.head is None or fact.status == "refuted" or DOTS in walk(fact.head.body):
             return False
         if fact.commented and fact.status == "definition":
             return True
-        head, body = fact.head.tree, fact.head.body
-        if isinstance(head, Name) and head.base in INDEX_LETTERS and fact.status == "case":
-            return False
+        head = fact.head.tree
+        if isinstance(head, Name) and plain(head) in INDEX_LETTERS:
+            is_an_index = head.base in ("i", "j", "n", *self.context.kinds.from_zero)
+            if is_an_index or fact.status == "case" or head != fact.tree.operands[0]:
+                return False
         return fact.reference.origin not in self._about_sets
 
     @cached_property
@@ -91,7 +100,7 @@ class Definitions:
 
     @cached_property
     def _all_definitions(self) -> dict[Node, list[tuple[int, Rule]]]:
-        found = defaultdict(list)
+        found: dict[Node, list[tuple[int, Rule]]] = defaultdict(list)
         for position, rule in self._stated():
             if all(rule.body != other.body for _, other in found[rule.head]):
                 found[rule.head].append((position, rule))
@@ -116,16 +125,22 @@ def _equates_sets(tree: Node) -> bool:
     return letters or any(map(is_set, sides))
 
 
-def _rule(fact: Fact) -> Rule:
+def _overrides(fact: Fact) -> bool:
+    return fact.status == "definition" and (fact.commented or fact.explicit)
+
+
+def _rule(fact: Fact, model_since: int) -> Rule:
     assert fact.head is not None
     commented = fact.commented and fact.status == "definition"
-    is_signed = fact.explicit and fact.status == "definition"
+    letters = (letter for letter, _ in slots_of(fact.head.tree) if letter in INDEX_LETTERS)
     return Rule(
         fact.head.tree,
         fact.head.body,
         fact.reference,
-        fact.generic,
+        tuple(dict.fromkeys((*fact.generic, *letters))) if commented else fact.generic,
         tuple(c for c in fact.conditions if not is_numeric(c)),
         commented,
-        commented or is_signed,
+        _overrides(fact),
+        not fact.section.is_open and not commented,
+        fact.number <= model_since and not commented,
     )

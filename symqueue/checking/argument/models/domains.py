@@ -1,4 +1,4 @@
-"""What the place of a free index says of its values: a label, a set of servers, a state, a count."""
+"""What the place of a free index shows it to be: a label, a set of servers, a state, a count."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from functools import cached_property
 
 from symqueue.algebra.rational import Value
 from symqueue.checking.argument.meaning.kinds import is_capital
-from symqueue.checking.argument.models.names import Names, is_set
+from symqueue.checking.argument.models.names import Names, is_set, scoped_children
 from symqueue.checking.argument.models.notation import Notation
 from symqueue.checking.judge.instances import Instance
 from symqueue.checking.judge.points import seeded
@@ -76,11 +76,20 @@ class Domains:
                 self._label(node.subscripts[0], SetOf(labels) if labels else None, found)
             elif isinstance(node, Call):
                 self._of_call(node, found)
+            elif isinstance(node, Over) and self.has_skills:
+                self._of_sum(node, found)
             for name in found.domains.keys() - bound:
                 roles.domains[name] += found.domains[name]
             roles.states += [s for s in found.states if not bound & {*self.names.symbols(*s)}]
             roles.counts += [x for x in found.counts if not bound & {*self.names.symbols(x)}]
         return roles
+
+    def _of_sum(self, node: Over, roles: Roles) -> None:
+        """The R of a sum over j ∈ R is a set of the labels that j stands for."""
+        binder = node.binders[0]
+        if isinstance(binder.domain, Name) or is_set(binder.domain):
+            for labels in self.roles(node.body).domains.get(binder.names[0], [])[:1]:
+                self._of_skills(binder.domain, labels, roles)
 
     def _of_call(self, call: Call, roles: Roles) -> None:
         definition = self.names.space.definitions.get(call.base)
@@ -88,7 +97,9 @@ class Domains:
             body = self.names.space.read(definition.source)
             if len(definition.parameters) == len(call.arguments) and not _calls(body, call.base):
                 inner = self.roles(
-                    _substituted(body, dict(zip(definition.parameters, call.arguments, strict=True)))
+                    _substituted(
+                        body, dict(zip(definition.parameters, call.arguments, strict=True))
+                    )
                 )
                 roles.domains.update(inner.domains)
                 roles.states += inner.states
@@ -99,7 +110,9 @@ class Domains:
         if signature.most is None:
             self._state(call.arguments, roles)
             return
-        for position, (argument, slot) in enumerate(zip(call.arguments, signature.names, strict=False)):
+        for position, (argument, slot) in enumerate(
+            zip(call.arguments, signature.names, strict=False)
+        ):
             if position in signature.of_state:
                 self._event(argument, roles)
             elif slot in _STATES:
@@ -207,13 +220,13 @@ class Domains:
         return _substituted(space.read(model.keep, in_model=True), values)
 
 
-def with_bound(node: Node, bound: frozenset[str] = frozenset()) -> Iterator[tuple[Node, frozenset[str]]]:
+def with_bound(
+    node: Node, bound: frozenset[str] = frozenset()
+) -> Iterator[tuple[Node, frozenset[str]]]:
     """Each node of a tree, with the names that sums bind there."""
     yield node, bound
-    if isinstance(node, Over):
-        bound = bound.union(*(binder.names for binder in node.binders))
-    for child in children(node):
-        yield from with_bound(child, bound)
+    for child, inner in scoped_children(node, bound):
+        yield from with_bound(child, inner)
 
 
 def _calls(tree: Node, name: str) -> bool:

@@ -1,9 +1,11 @@
 """Reasons not to take a counterexample in the model for a mistake of the paper."""
 
 import re
-from collections.abc import Iterable, Set
+from collections.abc import Iterable
+from itertools import compress
 
 from symqueue.checking.argument.findings import Finding
+from symqueue.checking.argument.models.rules import Rule
 from symqueue.checking.argument.passages import Row
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.dots import DOTS
@@ -15,16 +17,20 @@ _SUPPOSING = (
 )
 _OF_PARAMETERS = (
     r"equal|equals|same|identical|coincide|balanced|critical|symmetric|homogeneous|large|small|heavy"
-    r"|light|saturat\w+|unlimited|infinitely|(?:a single|only one|just one|one|two|three) (?:server|machine|channel)s?"
-    r"(?! (?:is|are) (?:idle|busy))|no (?:waiting|queue|buffer)|twice|half|limit|iguales"
+    r"|light|saturat\w+|unlimited|infinitely|twice|half|the limit|iguales"
 )
+_OF_SIZES = r"(?:single|one|two|three)[ -](?:server|machine|channel)s?|no (?:waiting|queue|buffer)"
 _OF_COUNTS = (
-    r"positive|non-?zero|non-?empty|even|odd|at (?:least|most)|(?:more|less|fewer|greater|larger|smaller) than"
-    r"|exceed\w*|above|below|beyond|up to|busy|idle|full|empty|interior|boundary|other|remaining|otherwise"
-    r"|[a-z]\s*[<>≤≥≠=]"
+    r"positive|non-?zero|non-?empty|even|odd|at (?:least|most)|exceed\w*|above|below|beyond|up to"
+    r"|(?:more|less|fewer|greater|larger|smaller) than|busy|idle|full|empty|interior|boundary"
+    r"|other|remaining|otherwise|[a-z]\s*[<>≤≥≠=]"
 )
-_OF_LABELS = r"singletons?|non-?empty|disjoint|compatible|proper|non-? ?trivial|[A-Za-z]\s*[<>≤≥≠∈⊂⊆]"
-_NOT_VALUES = re.compile(r"\$[^$]*\$|\w+(?:/\w+){2,}|\([^()]{0,12}\)|\[[^\[\]]*\]|[A-Z]\w+\.? [0-9.]+")
+_OF_LABELS = (
+    r"singletons?|non-?empty|disjoint|compatible|proper|non-? ?trivial|[A-Za-z]\s*[<>≤≥≠∈⊂⊆]"
+)
+_NOT_VALUES = re.compile(
+    r"\$[^$]*\$|\w+(?:/\w+){2,}|\([^()]{0,12}\)|\[[^\[\]]*\]|[A-Z]\w+\.? [0-9.]+"
+)
 _NUMBER = re.compile(
     r"(?<![\w-])[0-9]|\b(?:two|three|four|five|six|ten|twenty|thirty|half)\b[^.]{0,30}\b(?:per|an|a|every)"
     r" (?:second|minute|hour|day)|\b(?:seconds|minutes|hours)\b"
@@ -57,12 +63,24 @@ def of_reading(step: Chain, row: Row) -> str:
     return next((x.doubt for x in members if x.doubt and x.tree in step.operands), "")
 
 
-def in_prose(sentence: str, counts: Set[str], has_labels: bool) -> str:
+def of_rules(rules: Iterable[Rule]) -> str:
+    """A result for an earlier model is no value in this one, though an abbreviation may be."""
+    for rule in rules:
+        is_a_result = isinstance(rule.head, Call) or plain(rule.head)[0].isupper()
+        if rule.of_another_model and is_a_result:
+            return f"{plain(rule.head)} has its value from {rule.reference.name}, in another model"
+    return ""
+
+
+def in_prose(sentence: str, has_sizes: bool, has_counts: bool, has_labels: bool) -> str:
     """Words beside a step that may narrow its parameters or its indices."""
-    words = [_OF_PARAMETERS, *[_OF_COUNTS] * bool(counts), *[_OF_LABELS] * has_labels]
+    words = [
+        _OF_PARAMETERS,
+        *compress([_OF_SIZES, _OF_COUNTS, _OF_LABELS], [has_sizes, has_counts, has_labels]),
+    ]
     bare = re.sub(r"\$\\?[A-Za-z]+(?:_\w)?\$", "it", sentence)
     bare = re.sub(r"\$[^$]*\$", "$", bare)
-    if re.search(rf"{_SUPPOSING}\b(?:{'|'.join(words)})(?![a-z])", bare, re.IGNORECASE):
+    if re.search(rf"{_SUPPOSING}\b(?:{'|'.join(words)})(?![a-z]|\s*\$)", bare, re.IGNORECASE):
         return f'the text says "{sentence.strip()[-160:]}", which may narrow it'
     return ""
 

@@ -80,7 +80,9 @@ def _solved(statement: Statement, step: Chain, instance: Instance) -> Statement:
     parts: list[Node] = []
     for value, stand_in in zip(values, stand_ins, strict=True):
         value = substitute(value, solution)
-        free = sorted((s for s in symbols_of(value) if any(m.introduces(s.name) for m in models)), key=str)
+        free = sorted(
+            (s for s in symbols_of(value) if any(m.introduces(s.name) for m in models)), key=str
+        )
         linear = solve_linear(value - of_variable(stand_in), free[0]) if free else None
         if linear:
             solution = {s: substitute(x, {free[0]: linear[1]}) for s, x in solution.items()}

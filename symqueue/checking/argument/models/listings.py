@@ -1,4 +1,4 @@
-"""A set that the text lists as S = {j_1, ..., j_m}: its members in any order, and runs over them."""
+"""A set that the text lists as S = {j_1, ..., j_m}: its members in any order, and their runs."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -123,8 +123,8 @@ def _listing_of(whole: Node, members: Node) -> Listing | None:
 def listing_in(relations: Iterable[Node]) -> Listing | None:
     """The first of some relations that lists a set."""
     for tree in relations:
-        if isinstance(tree, Chain) and tree.operators in (("=",), (":=",)):
-            if listing := _listing_of(*tree.operands):
+        match tree:
+            case Chain((whole, members), ("=" | ":=",)) if listing := _listing_of(whole, members):
                 return listing
     return None
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
 
 from symqueue.checking.argument.meaning.kinds import is_capital
 from symqueue.checking.argument.models.names import OF_THE_STATE, Names
-from symqueue.checking.argument.models.notation import STATE, Binding, Notation
+from symqueue.checking.argument.models.notation import STATE, Binding, Notation, moment
+from symqueue.checking.argument.models.records import Place, Record, StateBy
 from symqueue.checking.argument.models.rules import Rule, applicable, as_cases
+from symqueue.errors import TooLarge
 from symqueue.formula.expression import name_tree
 from symqueue.formula.names import CONSTANTS, FUNCTIONS
 from symqueue.formula.syntax.binders import full_name
@@ -21,7 +22,6 @@ from symqueue.formula.tree import (
     Chain,
     Mul,
     Name,
-    Neg,
     Node,
     Over,
     Text,
@@ -34,40 +34,6 @@ from symqueue.limits import within
 _EVALUATED = {*FUNCTIONS, *CONSTANTS, "pi", "e", "everything"}
 _OPERATIONS = ("sum", "prod", "max", "min", "set", "all", "any")
 _MOST_RULES = 400  # uses of abbreviations in one formula; each may double its size
-
-# Under E or Prob the state is named by the paper's own abbreviation, by a textbook's letter, or
-# by the model's variable. Only the first of these that occurs is taken for the state.
-StateBy = Literal["", "abbreviation", "textbook", "variable"]
-
-
-class Place(NamedTuple):
-    """Where in a formula a node stands."""
-
-    bound: Mapping[str, Node] = {}  # the indices of sums and the arguments of abbreviations
-    state_by: StateBy = ""
-    inside: tuple[Rule, ...] = ()  # the abbreviations that are being put in
-
-    @property
-    def is_commented(self) -> bool:
-        return bool(self.inside) and self.inside[-1].commented
-
-
-@dataclass
-class Record:
-    """What was met on the way through a tree."""
-
-    asks: bool = False  # for a quantity
-    needs_file: bool = False  # for the value of a constant
-    unknown: list[Node] = field(default_factory=list)  # the parts that have no value in the model
-    rules: dict[Rule, None] = field(default_factory=dict)
-    bindings: dict[str, Binding] = field(default_factory=dict)
-
-    def absorb(self, other: "Record") -> None:
-        self.asks |= other.asks
-        self.needs_file |= other.needs_file
-        self.unknown += other.unknown
-        self.rules |= other.rules
-        self.bindings |= other.bindings
 
 
 @dataclass
@@ -151,20 +117,22 @@ class Lowering:
             return found
         if isinstance(node, Name) and place.state_by:
             return self._random(node, place)
-        if isinstance(node, Name) and (binding := self.notation.measure(node)):
-            if not (self.names.is_quantity(binding.name) and place.is_commented):
-                return self._bound(binding)
+        binding = self.notation.measure(node) if isinstance(node, Name) else None
+        if binding and not (place.is_commented and self.names.is_quantity(binding.name)):
+            return self._bound(binding)
         if isinstance(node, Name) and self.names.is_quantity(full_name(node)):
             self.record.asks = True
             return Name(full_name(node))
         arguments = (*node.subscripts, *(node.arguments if isinstance(node, Unknown) else ()))
         if any(isinstance(part, Apply) and part.function == "above" for part in arguments):
             return None
-        if arguments and self._takes(node, len(arguments)):
+        is_transient = node.base == "pi" and self.notation.count and arguments[1:]  # pi_n(t)
+        if arguments and not is_transient and self.names.is_applied_in(node):
             return self._call(Call(node.base, arguments, None, len(node.subscripts)), place)
         if binding := self.notation.function(node, {*INDEX_LETTERS, *place.bound}):
-            self._bound(binding)
-            return replace(binding.meaning, arguments=self._all(arguments, place))  # type: ignore[call-arg]
+            called = self._bound(binding)
+            assert isinstance(called, Call)
+            return replace(called, arguments=self._all(arguments, place))
         return None
 
     def _constant(self, node: Name, place: Place) -> Node | None:
@@ -183,19 +151,6 @@ class Lowering:
         if name in self.names.space.definitions:
             self.record.asks |= self.names.rests_on_quantity(name)
 
-    def _takes(self, node: Name | Unknown, count: int) -> bool:
-        """Whether a quantity or one of the file's functions has this name and so many arguments."""
-        definition = self.names.space.definitions.get(node.base)
-        if definition is not None:
-            several = isinstance(node, Unknown) and len(definition.parameters) == 1
-            return len(definition.parameters) == count or several or _has_digits(node, definition)
-        signature = self.names.quantities.get(node.base)
-        if signature is None or (signature.of_state and node.subscripts):
-            return False
-        if signature.most is None and self.notation.count and count > 1:
-            return False  # such as pi_n(t)
-        return self.names.is_quantity(node.base, count) or _has_digits(node, signature)
-
     def _bound(self, binding: Binding) -> Node:
         self.record.asks = True
         self.record.bindings[binding.name] = binding
@@ -204,8 +159,10 @@ class Lowering:
     def _random(self, node: Name, place: Place) -> Node | None:
         """A name under E or Prob, where W is a random wait and no longer its mean."""
         name = full_name(node)
-        if name in self.names.variables and (place.state_by == "variable" or place.inside):
+        if name in self.names.variables and (place.state_by == "variable" or place.is_commented):
             return Name(STATE + name)
+        if self.names.picks_a_variable(node):
+            return Name(node.base, self._all(node.subscripts, place))
         if place.state_by == "textbook" and (binding := self.notation.random_variable(node)):
             return self._bound(binding)
         if self.notation.measure(node) or self.names.is_quantity(name):
@@ -260,9 +217,12 @@ class Lowering:
         letters = {binding.name[-1] for binding in record.bindings.values()} & {"N", "L"}
         if record.unknown or len(letters) > 1 or any(map(is_capital, own)):
             return None
-        if not by_file and not any(name.startswith(STATE) for name in symbols):
+        picked = (
+            x for x in walk(lowered) if isinstance(x, Name) and self.names.picks_a_variable(x)
+        )
+        if not (by_file or any(picked) or any(name.startswith(STATE) for name in symbols)):
             return None
-        tree = _moment(replace(node, arguments=lowered.factors, at=None))
+        tree = moment(replace(node, arguments=lowered.factors, at=None))
         return (tree, record) if tree else None
 
     def _abbreviated(self, node: Node, place: Place, overriding: bool) -> Node | None:
@@ -275,7 +235,9 @@ class Lowering:
         branches = []
         for rule, arguments, conditions in applicable(rules, node):
             self.uses += 1
-            within("nesting", len(place.inside) + self.uses // _MOST_RULES * 60, "this definition")
+            within("nesting", len(place.inside), "the depth of the paper's abbreviations")
+            if self.uses > _MOST_RULES:
+                raise TooLarge("its abbreviations make it too long to write out")
             self.record.rules[rule] = None
             passed = {letter: self.lower(part, place) for letter, part in arguments.items()}
             inner = Place({**place.bound, **passed}, place.state_by, (*place.inside, rule))
@@ -314,34 +276,14 @@ class Lowering:
         """lambda(1 - p_K) as the product that it is, where lambda is a number and no function."""
         if len(node.arguments) != 1 or not isinstance(node.arguments[0], Add):
             return None
-        product, record = self.apart(Mul((Name(node.base, node.subscripts), *node.arguments)), place)
+        product, record = self.apart(
+            Mul((Name(node.base, node.subscripts), *node.arguments)), place
+        )
         if record.unknown or set(self.names.free(product)) - self.kept.keys():
             return None
         self.record.absorb(record)
         return product
 
 
-def _has_digits(node: Name | Unknown, taker: object) -> bool:
-    """Whether a subscript like the 12 of r_{12} holds as many digits as a function has slots."""
-    wanted = len(getattr(taker, "parameters", ())) or getattr(taker, "least", 0)
-    digits = getattr(node.subscripts[0], "text", "") if len(node.subscripts) == 1 else ""
-    return isinstance(node, Name) and digits.isdigit() and len(digits) == wanted > 1
-
-
 def _is_random(node: Node, rule: Rule) -> bool:
     return isinstance(node, Name) and node.base in ("N", "L") and rule.is_a_number
-
-
-def _moment(call: Call) -> Node | None:
-    """E or Prob as they are, and a variance or a covariance by way of E."""
-    own, given = call.arguments[: call.given], call.arguments[call.given or len(call.arguments) :]
-    if len(own) != (2 if call.base == "Cov" else 1) or len(given) > 1:
-        return None
-    if call.base in OF_THE_STATE:
-        return call
-
-    def mean(value: Node) -> Node:
-        return Call("E", (value, *given), given=1 if given else None)
-
-    first, second = own[0], own[-1]
-    return Add((mean(Mul((first, second))), Neg(Mul((mean(first), mean(second))))))

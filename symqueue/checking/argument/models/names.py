@@ -19,6 +19,7 @@ from symqueue.formula.tree import (
     Over,
     SetOf,
     Text,
+    Unknown,
     children,
     map_children,
     walk,
@@ -45,11 +46,11 @@ class Names:
         return frozenset(name for model in self.space.models.values() for name in model.variables)
 
     @cached_property
-    def families(self) -> Mapping[str, tuple[Node, ...]]:
+    def families(self) -> Mapping[str, tuple[Number | Text, ...]]:
         """The labels of each family of rates or constants, such as 1 and 2 for lambda."""
         others = {x for model in self.space.models.values() for x in model.aliases}
         others -= set(self.model.aliases) if self.model else others
-        found: dict[str, list[Node]] = defaultdict(list)
+        found: dict[str, list[Number | Text]] = defaultdict(list)
         for name in sorted(self.space.settable - others):
             base, _, label = name.partition("_")
             if label.isdigit() or label in self.space.labels:
@@ -79,6 +80,19 @@ class Names:
         if not count and name in self.space.settable:
             return False
         return signature.least <= count and (signature.most is None or count <= signature.most)
+
+    def is_applied_in(self, node: Name | Unknown) -> bool:
+        """Whether a node's scripts and arguments fit a quantity or a function of the file."""
+        count = len(node.subscripts) + (len(node.arguments) if isinstance(node, Unknown) else 0)
+        lone = node.subscripts[0] if isinstance(node, Name) and count == 1 else None
+        digits = len(lone.text) if isinstance(lone, Number) else count  # r_{12} is r(1, 2)
+        if node.base in self.space.definitions:
+            wanted = len(self.space.definitions[node.base].parameters)
+            return wanted in (count, digits) or (isinstance(node, Unknown) and wanted == 1)
+        signature = self.quantities.get(node.base)
+        if signature is None or (signature.of_state and node.subscripts):
+            return False
+        return self.is_quantity(node.base, count) or digits == signature.least
 
     def rests_on_quantity(self, name: str) -> bool:
         """Whether one of the file's definitions asks a model for something."""
@@ -111,16 +125,20 @@ class Names:
         return known or introduced or name == "e"
 
     def _symbols(self, node: Node, bound: frozenset[str]) -> Iterator[str]:
-        if isinstance(node, Name) and not self.is_indexed(node):
+        if isinstance(node, Name) and not (self.is_indexed(node) or self.picks_a_variable(node)):
             if not node.owner and not {node.base, full_name(node)} & bound:
                 yield full_name(node)
             return
-        if isinstance(node, Over):
-            bound = bound.union(*(binder.names for binder in node.binders))
         if isinstance(node, Call) and node.base in self.quantities:
             bound |= self.variables if self.quantities[node.base].of_state else frozenset()
-        for child in children(node):
-            yield from self._symbols(child, bound)
+        for child, inner in scoped_children(node, bound):
+            yield from self._symbols(child, inner)
+
+    def picks_a_variable(self, node: Name) -> bool:
+        """Whether a name is like X_{1,k}, which is some variable of the state for each k."""
+        letters = [x for x in node.subscripts if isinstance(x, Name) and is_letter(x.base)]
+        in_family = any(name.startswith(f"{node.base}_") for name in self.variables)
+        return bool(letters) and in_family and full_name(node) not in self.variables
 
     def is_indexed(self, node: Name) -> bool:
         """Whether a name is like lambda_i, whose subscript picks a member of a family."""
@@ -130,6 +148,17 @@ class Names:
         if isinstance(script, Number) or full_name(node) in self.space.settable:
             return False
         return not isinstance(script, Name) or is_letter(script.base)
+
+
+def scoped_children(node: Node, bound: frozenset[str]) -> Iterator[tuple[Node, frozenset[str]]]:
+    """Each child with the names that are bound there. A sum's index is not bound in its range."""
+    if not isinstance(node, Over):
+        yield from ((child, bound) for child in children(node))
+        return
+    for binder in node.binders:
+        yield binder.domain, bound
+        bound = bound.union(binder.names)
+    yield from ((child, bound) for child in (node.body, node.condition) if child)
 
 
 def is_letter(name: str) -> bool:

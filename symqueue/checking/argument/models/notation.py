@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from symqueue.checking.argument.models.names import Names
+from symqueue.checking.argument.models.names import OF_THE_STATE, Names
 from symqueue.formula.expression import name_tree
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import (
@@ -49,6 +49,7 @@ _WITHOUT_A_MEAN = {
     "W": ("W", "Wq"),
 }
 _IN_THE_SYSTEM, _IN_THE_QUEUE = ("N", "L"), ("N_q", "L_q")
+_CONTINUOUS = [(Name(letter),) for letter in "tuxyz"]
 _SKILL_SETS = {"cal(S)": "servers", "cal(C)": "types"}
 _SKILL_FUNCTIONS = {"S": "skilled", "cal(S)": "skilled", "cal(C)": "C"}
 _SPELLING = re.compile(r"(E\()?(bar\()?([A-Za-z]+)\)?(?:_([A-Za-z]+))?\)*")
@@ -70,16 +71,26 @@ def _readings(node: Node) -> tuple[str, ...]:
     return (_MEANS if match[1] or match[2] else _WITHOUT_A_MEAN).get(name, ())
 
 
-def unambiguous_in(trees: Iterable[Node]) -> frozenset[str]:
-    """The quantities for which some formulas have a name that can mean nothing else."""
-    nodes = {node for tree in trees for node in walk(tree) if isinstance(node, Name | Call)}
-    return frozenset(found[0] for node in nodes if len(found := _readings(node)) == 1)
+class Habits(NamedTuple):
+    """What a whole paper shows of its own notation."""
+
+    named: frozenset[str] = frozenset()  # quantities with a name that can mean nothing else
+    transforms: frozenset[str] = frozenset()  # the P of P(z), whose P(1) is no probability
+
+
+def habits_of(trees: Iterable[Node]) -> Habits:
+    nodes = {x for tree in trees for x in walk(tree) if isinstance(x, Name | Call | Unknown)}
+    applied = (x for x in nodes if isinstance(x, Unknown) and not x.subscripts)
+    return Habits(
+        frozenset(found[0] for node in nodes if len(found := _readings(node)) == 1),
+        frozenset(x.base for x in applied if x.arguments in _CONTINUOUS),
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Notation:
     names: Names
-    named_elsewhere: frozenset[str] = frozenset()  # the paper has clear names for these quantities
+    habits: Habits = field(default_factory=Habits)
 
     @cached_property
     def station(self) -> Queue | None:
@@ -112,9 +123,9 @@ class Notation:
             mean = Call("E", (Name(STATE + self.count),))
             return Binding(plain(node), mean) if readings == ("L",) else None
         first, *others = readings
-        others = [other for other in others if other not in self.named_elsewhere]
+        others = [other for other in others if other not in self.habits.named]
         is_own = self.names.is_quantity(plain(node))
-        if others and first in self.named_elsewhere and not is_own and others[0] in ("W", "L"):
+        if others and first in self.habits.named and not is_own:
             first, others = others[0], [first]
         return Binding(plain(node), self._measured(first), tuple(map(self._measured, others)))
 
@@ -147,6 +158,8 @@ class Notation:
             return Binding(f"{node.base}(i)", Call(_SKILL_FUNCTIONS[node.base], (Name("i"),)))
         if self.count is None or node.base not in LAWS or not self.names.is_quantity("pi", 1):
             return None
+        if applied and node.base in self.habits.transforms:
+            return None
         counts = {*whole_numbers, *self.names.space.sizes, *self.names.space.definitions}
         counts |= set(self.names.model.aliases if self.names.model else ()) - {"lambda", "mu"}
         for part in walk(arguments[0]):
@@ -170,17 +183,40 @@ class Notation:
             return Binding(f"the random variable {plain(node)}", waiting)
         return None
 
+    def loads(self, name: str) -> list[Node]:
+        """The load in all and on each server, first the one that this name usually has."""
+        if not all(map(self.names.is_constant, ("lambda", "mu"))):
+            return []
+        offered, servers = Div(Name("lambda"), Name("mu")), self.size("c")
+        if servers is None or servers == Number("1"):
+            return [offered]
+        each = Div(Name("lambda"), Mul((servers, Name("mu"))))
+        return [each, offered] if name == "rho" else [offered, each]
+
     def usual_values(self, name: str) -> list[Node]:
         """What an undefined symbol most often stands for, the likeliest first."""
-        arrival, service = Name("lambda"), Name("mu")
-        found: list[Node] = []
-        if all(map(self.names.is_constant, ("lambda", "mu"))):
-            found.append(Div(arrival, service))
-            servers = self.size("c")
-            if servers is not None and servers != Number("1"):
-                load = Div(arrival, Mul((servers, service)))
-                found.insert(0 if name == "rho" else 1, load)
-        found += map(name_tree, sorted(self.names.space.parameters))
+        found = [*self.loads(name), *map(name_tree, sorted(self.names.space.parameters))]
         if self.station:
             found += map(self._measured, ("L", "Lq", "W", "Wq", "throughput", "blocking", "delay"))
         return found
+
+    def usual_counts(self) -> list[Node]:
+        """What an undefined whole number most often stands for."""
+        sets = (Name(x) for x in _SKILL_SETS.values() if self.names.is_quantity(x))
+        sizes = map(name_tree, sorted(self.names.space.sizes))
+        return [*sizes, *(Apply("abs", (each,)) for each in sets)]
+
+
+def moment(call: Call) -> Node | None:
+    """E or Prob as they are, and a variance or a covariance by way of E."""
+    own, given = call.arguments[: call.given], call.arguments[call.given or len(call.arguments) :]
+    if len(own) != (2 if call.base == "Cov" else 1) or len(given) > 1:
+        return None
+    if call.base in OF_THE_STATE:
+        return call
+
+    def mean(value: Node) -> Node:
+        return Call("E", (value, *given), given=1 if given else None)
+
+    first, second = own[0], own[-1]
+    return Add((mean(Mul((first, second))), Neg(Mul((mean(first), mean(second))))))

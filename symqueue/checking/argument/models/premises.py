@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
 
 from symqueue.checking.argument.context.facts import Fact
 from symqueue.checking.argument.findings import Reference
@@ -10,9 +9,10 @@ from symqueue.checking.argument.models import doubts
 from symqueue.checking.argument.models.definitions import Definitions
 from symqueue.checking.argument.models.domains import Domains
 from symqueue.checking.argument.models.jobs import Premise
-from symqueue.checking.argument.models.lowering import Lowering, Record
+from symqueue.checking.argument.models.lowering import Lowering
 from symqueue.checking.argument.models.names import is_set
-from symqueue.checking.argument.models.ranges import is_about_sets
+from symqueue.checking.argument.models.records import Record
+from symqueue.checking.argument.models.relations import is_about_sets, parts_of, picks_a_case
 from symqueue.checking.argument.models.rules import is_numeric
 from symqueue.checking.argument.models.sayings import Heard, Saying
 from symqueue.checking.argument.models.settings import can_be_set, without_limit
@@ -23,18 +23,17 @@ from symqueue.formula.syntax.dots import DOTS
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
 from symqueue.formula.tree import (
     INFINITY,
-    Apply,
+    Call,
     Chain,
     Name,
     Node,
-    SetOf,
+    Unknown,
     Vector,
     swap,
     unplaced,
     walk,
 )
 
-_NUMBER_SETS = ("NN", "ZZ", "RR", "bold(N)", "bold(Z)", "bold(R)")
 _RECENT_FACTS, _MOST_NEARBY = 60, 8
 
 
@@ -76,8 +75,8 @@ class Premises:
         if labels[1:] and doubts.says_distinct(heard.prose[-2:]):
             small = tuple(Name(name) for name in labels if name.islower())
             distinct = Chain(small, ("!=",) * (len(small) - 1))
-            self.fallbacks += [Premise(distinct, tuple(_parts(distinct)))] if small[1:] else []
-        self.nearby = self.nearby[:_MOST_NEARBY]
+            self.fallbacks += [Premise(distinct, tuple(parts_of(distinct)))] if small[1:] else []
+        self.nearby, self.untied = self.nearby[:_MOST_NEARBY], self.untied[-_MOST_NEARBY:]
         self.step = self.with_limits(self.step)
         for group in (self.in_force, self.fallbacks, self.nearby):
             group[:] = [x._replace(trees=tuple(map(self._limited, x.trees))) for x in group]
@@ -92,7 +91,9 @@ class Premises:
         return tree
 
     def doubt_in(self, row: Row) -> str:
-        return doubts.in_prose(row.beside, self.counts, bool(self.indices - self.counts))
+        return doubts.in_prose(
+            row.beside, bool(self.space.sizes), bool(self.counts), bool(self.indices - self.counts)
+        )
 
     def _set_by(self, row: Row) -> Iterator[Node]:
         """The values that comments set for this row, where the model cannot simply take them."""
@@ -115,21 +116,23 @@ class Premises:
         head = fact.head.tree if fact.head else None
         on_input = isinstance(head, Name) and self.names.is_input(full_name(head))
         gives_a_value = fact.status == "definition" or (fact.status == "premise" and head)
-        if gives_a_value and not (on_input or fact.is_a_number):
+        if (gives_a_value and not (on_input or fact.is_a_number)) or is_set(fact.tree.operands[1]):
             return
+        self.has_numbers |= isinstance(head, Call | Unknown) and fact.is_a_number
         if isinstance(head, Name) and fact.is_a_number and not self._ties_rates(head):
             self.has_numbers = self.has_numbers or head.base not in INDEX_LETTERS
             if fact.status == "case" and head.base not in INDEX_LETTERS and self._free(head):
                 self.untied.append(Premise(unplaced(fact.tree), (unplaced(fact.tree),)))
             if fact.status != "case" or not self.names.is_constant(full_name(head)):
                 return
-        if fact.conditions and fact.status != "case" and not fact.commented:
-            if not all(any(c == each.stated for each in self.in_force) for c in fact.conditions):
-                return
+        if not {*fact.conditions} <= {each.stated for each in self.in_force}:
+            return  # it was said of another case
         trees, record = self._lowered(fact.tree)
         free = set(self._free(*trees))
         if record.asks or record.unknown or free & (self.indices | INDEX_LETTERS):
             return
+        if fact.status == "case" and self._is_untied(trees):
+            self.untied.append(self._premise(fact.tree, trees, record))
         if any(map(is_about_sets, trees)) or not self._bears(trees, free):
             return
         premise = self._premise(fact.tree, trees, record)
@@ -139,7 +142,12 @@ class Premises:
             self.fallbacks.append(premise._replace(references=(fact.reference,)))
         else:
             stale = fact.number <= self.definitions.context.numbers_stale_before
-            if fact.is_a_number and stale and not fact.commented:
+            if (
+                fact.is_a_number
+                and stale
+                and not fact.commented
+                and INFINITY not in walk(fact.tree)
+            ):
                 self.doubt = self.doubt or f"the text may since have changed {plain(fact.tree)}"
             self._suppose(premise)
 
@@ -155,18 +163,26 @@ class Premises:
         known = [x for x in symbols if self.names.is_input(x) or x in self.lowering.kept]
         known += [x for x in symbols if x in self.space.definitions]
         own = {*symbols} & {*self.names.symbols(self.step)}
-        return bool(own) or (bool(known) and len(free) < 2) or free == {"rho"}
+        return bool(own) or (bool(known) and len(free) < 2)
+
+    def _is_untied(self, trees: Sequence[Node]) -> bool:
+        """Whether a condition is on one symbol, which neither the model nor the step has."""
+        symbols = self.names.symbols(*trees)
+        is_lone = len(symbols) == 1 and symbols == self._free(*trees)
+        return is_lone and symbols[0] not in {*self.letters, *INDEX_LETTERS}
 
     def _take_own(self, condition: Node, commented: bool) -> None:
         """A condition beside the row, or in a comment on it."""
         trees, record = self._lowered(condition)
-        if record.unknown or not isinstance(condition, Chain) and not self._free(*trees):
+        if record.unknown or (not isinstance(condition, Chain) and not self._free(*trees)):
             self.doubt = self.doubt or doubts.of_condition(condition)
             return
         free = set(self._free(*trees))
         premise = self._premise(condition, trees, record)
         if record.asks and not any(map(is_about_sets, trees)) and not commented:
             self.fallbacks.append(premise)  # it may be a reason that is given, and no condition
+        elif self._is_untied(trees):
+            self.untied.append(premise)
         elif free & self.letters or not free or not free <= INDEX_LETTERS:
             self._suppose(premise)
 
@@ -175,29 +191,40 @@ class Premises:
         free = set(self._free(*trees))
         if DOTS in walk(saying.tree) or not trees:
             return
-        on_indices = bool(saying.subjects & self.indices) or (not saying.subjects and bool(free & self.indices))
+        on_indices = bool(saying.subjects & self.indices) or (
+            not saying.subjects and bool(free & self.indices)
+        )
         if record.unknown:
             is_said_of_it = saying.in_force and saying.is_near and saying.role != "definition"
             if is_said_of_it and (on_indices or saying.commented):
                 self.doubt = self.doubt or doubts.of_condition(saying.tree)
             return
         premise = self._premise(saying.tree, trees, record)
-        if record.asks and not any(map(is_about_sets, trees)) or (record.asks and not free):
+        if record.asks and not (free and any(map(is_about_sets, trees))):
             if saying.commented:
                 self._suppose(premise)
             elif saying.in_force and saying.is_near and not free and saying.role != "definition":
                 self.descriptions.append(premise)
             return
-        relates = len(free & self.indices) > 1 and not _fixes(saying.tree) and not free & self.counts
+        if saying.role == "definition" and any(map(self.names.is_input, saying.subjects)):
+            if len(free) == 1 and not free & INDEX_LETTERS:  # as in "let λ = ρμ"
+                self._suppose(premise)
+            return
+        relates = (
+            len(free & self.indices) > 1
+            and not picks_a_case(saying.tree)
+            and not free & self.counts
+        )
         is_brief = saying.commented or saying.role == "condition"
         if on_indices and saying.in_force and (is_brief or not relates):
             if saying.role != "definition" or any(map(is_about_sets, trees)):
                 self._suppose(premise)
         elif on_indices and relates:
             self.fallbacks.append(premise)
-        elif saying.is_near and (on_indices or (not free & INDEX_LETTERS and self._bears(trees, free))):
-            if premise not in self.in_force and (saying.role != "definition" or on_indices):
-                self.nearby += [] if INFINITY in walk(saying.tree) else [premise]
+        elif saying.is_near and premise not in self.in_force and INFINITY not in walk(saying.tree):
+            on_parameters = not free & INDEX_LETTERS and self._bears(trees, free)
+            if on_indices or (on_parameters and saying.role != "definition"):
+                self.nearby.append(premise)
 
     def add(self, condition: Node, stated: Node) -> None:
         self.in_force.append(Premise(stated, (condition,)))
@@ -230,7 +257,7 @@ class Premises:
         self.in_force.append(premise._replace(trees=()))
 
     def _lowered(self, condition: Node) -> tuple[tuple[Node, ...], Record]:
-        lowered, record = self.lowering.apart(Vector(tuple(_parts(condition))))
+        lowered, record = self.lowering.apart(Vector(tuple(parts_of(condition))))
         assert isinstance(lowered, Vector)
         return lowered.entries, record
 
@@ -241,31 +268,8 @@ class Premises:
 
 
 def _sets(premise: Premise, name: Name) -> bool:
-    return not premise.trees and isinstance(premise.stated, Chain) and premise.stated.operands[0] == name
-
-
-def _fixes(tree: Node) -> bool:
-    """Whether a relation is like S = {j}, which picks out a special case."""
-    if not isinstance(tree, Chain) or "=" not in tree.operators:
-        return False
-    return isinstance(tree.operands[-1], SetOf) or not is_set(tree.operands[-1])
-
-
-def _parts(condition: Node) -> Iterator[Node]:
-    """A condition as simple relations. In i ≠ j ≠ k all differ, and R ∪ {q} adds a new member."""
-    if not isinstance(condition, Chain):
-        yield condition
-        return
-    sides, signs = condition.operands, condition.operators
-    if {*signs} == {"!="}:
-        yield from (Chain(pair, ("!=",)) for pair in combinations(sides, 2))
-        return
-    for left, sign, right in zip(sides, signs, sides[1:], strict=False):
-        if sign == "in" and isinstance(right, Name) and right.base in _NUMBER_SETS:
-            continue
-        is_list = sign == "in" and isinstance(left, Vector) and right != Name("space")
-        for subject in left.entries if is_list and isinstance(left, Vector) else (left,):
-            yield Chain((subject, right), ("=" if sign == ":=" else sign,))
-        match right:
-            case Apply("union", (Name() as rest, SetOf((Name() as added,)))) if sign == "=":
-                yield Chain((added, rest), ("notin",))
+    return (
+        not premise.trees
+        and isinstance(premise.stated, Chain)
+        and premise.stated.operands[0] == name
+    )

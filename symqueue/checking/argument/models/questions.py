@@ -8,16 +8,19 @@ from symqueue.checking.argument.models import doubts
 from symqueue.checking.argument.models.definitions import Definitions
 from symqueue.checking.argument.models.jobs import OtherReading, Premise, Question
 from symqueue.checking.argument.models.listings import listing_in
-from symqueue.checking.argument.models.lowering import Lowering, Record
+from symqueue.checking.argument.models.lowering import Lowering
 from symqueue.checking.argument.models.names import renamed
 from symqueue.checking.argument.models.notation import STATE, Notation
 from symqueue.checking.argument.models.premises import Premises
+from symqueue.checking.argument.models.records import Record
 from symqueue.checking.argument.models.sayings import Heard
 from symqueue.checking.argument.passages import Row
 from symqueue.formula.evaluation.namespace import Definition
 from symqueue.formula.source import Source
 from symqueue.formula.spelling import plain
-from symqueue.formula.tree import Call, Chain, Node, walk
+from symqueue.formula.tree import Call, Chain, Name, Node, swap, walk
+
+_LOAD = Name("rho")
 
 
 @dataclass
@@ -61,7 +64,10 @@ class Asking:
             tuple(premises.untied),
             tuple(self._other_readings(premises)),
             tuple(dict.fromkeys(rule.reference for rule in self.record.rules)),
-            premises.doubt or doubts.of_reading(self.step, self.row) or premises.doubt_in(self.row),
+            premises.doubt
+            or doubts.of_rules(self.record.rules)
+            or doubts.of_reading(self.step, self.row)
+            or premises.doubt_in(self.row),
             is_claim=self.record.asks or self.row.is_claim,
             has_numbers_in_prose=doubts.has_numbers(self.heard.prose) or premises.has_numbers,
         )
@@ -74,6 +80,11 @@ class Asking:
                 lowering = replace(self.lowering, readings={binding.name: meaning})
                 step = premises.with_limits(self._lowered(lowering)[0])
                 yield OtherReading(binding.name, plain(meaning), step)
+        distant = [x.head for x in self.record.rules if x.is_distant or x.of_another_model]
+        if _LOAD in distant:
+            for meaning in self.notation.loads("rho"):  # it may have been that of another queue
+                sides = tuple(swap(side, _LOAD, meaning) for side in premises.step.operands)
+                yield OtherReading("rho", plain(meaning), Chain(sides, self.step.operators))
 
     def _with_state(self, question: Question) -> Question:
         """Name the state's variables as the model does. An index of the same name gets a prime."""
@@ -89,14 +100,19 @@ class Asking:
         spellings = {new: name for name, new in changes.items()}
         changes |= {STATE + name: name for name in names.variables}
         if count := self.notation.count:
-            spellings[count] = self._name_of_the_state() or count
+            is_an_index = Name(count) in walk(question.step)
+            spellings[count] = self._name_of_the_state() or (
+                count.upper() if is_an_index else count
+            )
 
-        def moved(tree: Node) -> Chain:
-            changed = renamed(tree, changes)
-            return changed  # type: ignore[return-value]
+        def moved(step: Chain) -> Chain:
+            return Chain(tuple(renamed(side, changes) for side in step.operands), step.operators)
 
         def all_moved(group: Sequence[Premise]) -> tuple[Premise, ...]:
-            return tuple(each._replace(trees=tuple(map(moved, each.trees))) for each in group)
+            return tuple(
+                each._replace(trees=tuple(renamed(x, changes) for x in each.trees))
+                for each in group
+            )
 
         return replace(
             question,

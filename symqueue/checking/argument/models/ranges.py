@@ -1,4 +1,4 @@
-"""A step with ranges for its free indices: wherever its quantities are defined, and as the text says."""
+"""Ranges for a step's free indices: wherever its quantities are defined, and as the text says."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -7,7 +7,7 @@ from symqueue.algebra.rational import Value
 from symqueue.checking.argument.meaning.kinds import is_capital
 from symqueue.checking.argument.models.counts import count_ranges
 from symqueue.checking.argument.models.domains import Domains, with_bound
-from symqueue.checking.argument.models.names import is_set
+from symqueue.checking.argument.models.relations import is_about_sets
 from symqueue.errors import NeedsNumber, SymqueueError, TooLarge, Undefined, Unreadable
 from symqueue.formula.evaluation.values import ordered
 from symqueue.formula.expression import tree_of
@@ -32,8 +32,6 @@ from symqueue.formula.tree import (
 )
 from symqueue.limits import within
 
-_OF_SETS = {"in", "notin", "subset", "subseteq"}
-
 
 class NoInstances(SymqueueError):
     """No values of the indices meet the conditions and give the quantities a value."""
@@ -47,7 +45,11 @@ def ranged(step: Chain, conditions: Sequence[Node], domains: Domains) -> Stateme
     free = names.free(step, *conditions)
     listed = {name: roles.domains[name] for name in free if roles.domains.get(name)}
     _add_by_conditions(listed, conditions, domains)
-    own = [c for c in conditions if (used := {*names.symbols(c)}) & {*listed} and _is_fixed(used, listed, domains)]
+    own = [
+        c
+        for c in conditions
+        if (used := {*names.symbols(c)}) & {*listed} and _is_fixed(used, listed, domains)
+    ]
     rest = [c for c in conditions if c not in own]
     binders: list[Binder] = []
     if listed:
@@ -66,9 +68,11 @@ def _is_fixed(symbols: set[str], listed: Mapping[str, object], domains: Domains)
     return all(x in listed or names.is_quantity(x) or x in names.space.labels for x in symbols)
 
 
-def _stated_ranges(conditions: Sequence[Node], taken: set[str], domains: Domains) -> dict[Node, Binder]:
+def _stated_ranges(
+    conditions: Sequence[Node], taken: set[str], domains: Domains
+) -> dict[Node, Binder]:
     """The conditions that give a name its range, as n ∈ 0..K does."""
-    found = {}
+    found: dict[Node, Binder] = {}
     for condition in conditions:
         if isinstance(condition, Chain) and condition.operators in (("in",), ("subseteq",)):
             binder = as_binder(condition, sorted(taken))
@@ -78,13 +82,9 @@ def _stated_ranges(conditions: Sequence[Node], taken: set[str], domains: Domains
     return found
 
 
-def is_about_sets(condition: Node) -> bool:
-    if not isinstance(condition, Chain) or any(getattr(x, "function", "") == "range" for x in condition.operands):
-        return False
-    return bool(_OF_SETS & {*condition.operators}) or any(map(is_set, condition.operands))
-
-
-def _add_by_conditions(listed: dict[str, list[Node]], conditions: Sequence[Node], domains: Domains) -> None:
+def _add_by_conditions(
+    listed: dict[str, list[Node]], conditions: Sequence[Node], domains: Domains
+) -> None:
     """Give a domain to the letters that only conditions tie to the indices, as S = R ∪ {q} does."""
     if not domains.has_skills:
         return
@@ -127,24 +127,31 @@ class _Enumeration:
     needs: Sequence[Node]
     domains: Domains
     tried: int = 0
+    why: str = ""
     known: dict[object, bool] = field(default_factory=dict)
 
     def binder(self) -> Binder:
         letters = {tree: self.domains.names.free(tree) for tree in (*self.conditions, *self.needs)}
         found = list(self._extended({}, letters))
         if not found:
-            raise NoInstances(f"no values of {', '.join(self.listed)} give it a meaning")
+            raise NoInstances(f"no values of {', '.join(self.listed)} give it a meaning{self.why}")
         members = (Vector(tuple(map(tree_of, x))) if x[1:] else tree_of(x[0]) for x in found)
         return Binder(tuple(self.listed), SetOf(tuple(members)))
 
-    def _extended(self, chosen: dict[str, Value], letters: Mapping[Node, list[str]]) -> Iterator[tuple[Value, ...]]:
+    def _extended(
+        self, chosen: dict[str, Value], letters: Mapping[Node, list[str]]
+    ) -> Iterator[tuple[Value, ...]]:
         if len(chosen) == len(self.listed):
             yield tuple(chosen.values())
             return
         name = list(self.listed)[len(chosen)]
         scope = self.domains.scope.with_indices(chosen)
-        options = frozenset.intersection(*(self.domains.values(x, scope) for x in {*self.listed[name]}))
-        due = [tree for tree, used in letters.items() if name in used and {*used} <= {*chosen, name}]
+        options = frozenset.intersection(
+            *(self.domains.values(x, scope) for x in {*self.listed[name]})
+        )
+        due = [
+            tree for tree, used in letters.items() if name in used and {*used} <= {*chosen, name}
+        ]
         for value in ordered(options):
             self.tried += 1
             within("instances", self.tried, "the number of values of these indices")
@@ -158,7 +165,8 @@ class _Enumeration:
             scope = self.domains.scope.fresh().with_indices(values)
             try:
                 self.known[key] = scope.evaluate(tree) is not False or tree not in self.conditions
-            except Undefined:
+            except Undefined as error:
+                self.why = f", since at the last of them {error.message}"
                 self.known[key] = False
             except (Unreadable, TooLarge, NeedsNumber):
                 raise
@@ -191,7 +199,7 @@ def _whole_range(binder: Binder, body: Node, domains: Domains) -> Node:
     if len(options) == 1:
         return roles.domains[index][0]
     mentioning = [state for state in roles.states if index in domains.names.symbols(*state)]
-    if mentioning and {*mentioning} == {(Name(index),)} and not domains.tops[1:]:
-        if domains.keep(mentioning[0]) is None:
-            return Apply("range", (Number("0"), (*domains.tops, INFINITY)[0]))
+    is_the_state = {*mentioning} == {(Name(index),)}
+    if is_the_state and not domains.tops[1:] and domains.keep(mentioning[0]) is None:
+        return Apply("range", (Number("0"), (*domains.tops, INFINITY)[0]))
     raise NeedsNumber(f"it is not clear over which values {index} runs")

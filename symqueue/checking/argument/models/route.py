@@ -9,10 +9,11 @@ from symqueue.checking.argument.context.facts import Section
 from symqueue.checking.argument.findings import Definition, Finding
 from symqueue.checking.argument.models.definitions import Definitions
 from symqueue.checking.argument.models.jobs import ModelJob, Question
-from symqueue.checking.argument.models.lowering import Lowering, Place
+from symqueue.checking.argument.models.lowering import Lowering
 from symqueue.checking.argument.models.names import Names
-from symqueue.checking.argument.models.notation import STATE, Binding, Notation, unambiguous_in
+from symqueue.checking.argument.models.notation import STATE, Binding, Habits, Notation, habits_of
 from symqueue.checking.argument.models.questions import Asking
+from symqueue.checking.argument.models.records import Place
 from symqueue.checking.argument.models.sayings import Heard, heard_by_rows
 from symqueue.checking.argument.models.settings import with_freed, with_settings
 from symqueue.checking.argument.models.verdicts import judge_in_model
@@ -47,6 +48,8 @@ class ModelRoute:
             symbols = space.symbols.values()  # only these are new, so a `use` stays local
             self._choices = [(each.declare(symbols), section) for each, section in self._choices]
         else:
+            if self._choices and self._choices[0][0].models:
+                self._definitions.model_since = self.context.count
             self._choices = [(space, None)]
 
     def binds(self, tree: Node, row: Row | None = None) -> bool:
@@ -64,7 +67,9 @@ class ModelRoute:
             return False
         if isinstance(tree, Name) and plain(tree) in notation.names.space.symbols:
             return notation.names.is_input(plain(tree))
-        return bool(getattr(tree, "owner", None)) or lowering.of_the_model(tree, Place()) is not None
+        return (
+            bool(getattr(tree, "owner", None)) or lowering.of_the_model(tree, Place()) is not None
+        )
 
     def job(self, step: Chain, row: Row, conditions: Sequence[Node]) -> ModelJob | None:
         """The job for a step, or None if the step is not about a model."""
@@ -79,12 +84,16 @@ class ModelRoute:
         heard = self._heard.get(row.claim.origin, Heard())
         self._definitions.position = heard.position
         try:
-            askings = [Asking(step, row, conditions, heard, x, self._definitions) for x in notations]
+            askings = [
+                Asking(step, row, conditions, heard, x, self._definitions) for x in notations
+            ]
         except TooLarge:
             return None  # abbreviations without end; whether they reach a model is not known
-        if not any(x.record.asks or (x.record.needs_file and not x.record.unknown) for x in askings):
+        if not any(
+            x.record.asks or (x.record.needs_file and not x.record.unknown) for x in askings
+        ):
             return None
-        if all(getattr(node, "owner", "") is not None or not _is_asked(node, askings) for node in walk(askings[0].lowered)):
+        if not any(map(_rests_on_the_choice, askings)):
             askings = askings[:1]  # each quantity names its own model
         questions: dict[str, Question | Finding] = {}
         for asking in askings:
@@ -123,8 +132,10 @@ class ModelRoute:
             space = with_freed(space, self.paper.freed)
             space = with_settings(space, {**self.paper.settings, **settings})
             names = [space.default] if space.default or not space.models else list(space.models)
-            spaces = (space if name == space.default else replace(space, default=name) for name in names)
-            self._notations[key] = [Notation(Names(each), self._named) for each in spaces]
+            spaces = (
+                space if name == space.default else replace(space, default=name) for name in names
+            )
+            self._notations[key] = [Notation(Names(each), self._habits) for each in spaces]
         return self._notations[key]
 
     @cached_property
@@ -136,13 +147,13 @@ class ModelRoute:
         return heard_by_rows(self.paper)
 
     @cached_property
-    def _named(self) -> frozenset[str]:
+    def _habits(self) -> Habits:
         formulas = (formula for row in self.paper.rows for formula in row.formulas)
-        return unambiguous_in(x.tree for formula in formulas for x in formula.members if x.tree)
+        return habits_of(x.tree for formula in formulas for x in formula.members if x.tree)
 
 
-def _is_asked(node: Node, askings: Sequence[Asking]) -> bool:
-    """Whether a node's value depends on which model is meant."""
-    if isinstance(node, Name) and any(x.notation.names.has_value(plain(node)) for x in askings):
-        return True
-    return any(asking.notation.names.asks(node) or asking.record.unknown for asking in askings)
+def _rests_on_the_choice(asking: Asking) -> bool:
+    """Whether it matters to a step which of several models is in force."""
+    names = asking.notation.names
+    nodes = (x for x in walk(asking.lowered) if isinstance(x, Name | Call) and not x.owner)
+    return asking.record.needs_file or bool(asking.record.unknown) or any(map(names.asks, nodes))

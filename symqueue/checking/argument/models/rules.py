@@ -30,6 +30,8 @@ class Rule:
     conditions: tuple[Node, ...] = ()
     commented: bool = False
     overrides: bool = False  # it holds even where the model has a name of that spelling
+    is_distant: bool = False  # the section that states it has ended
+    of_another_model: bool = False  # a `model` comment has come since
 
     @property
     def is_a_number(self) -> bool:

@@ -47,7 +47,9 @@ class Saying:
             chosen = sides[:1]
         else:
             chosen = sides[1:2] if isinstance(sides[1], Name) else sides[:1]
-        names = (x for side in chosen for x in (side.entries if isinstance(side, Vector) else [side]))
+        names = (
+            x for side in chosen for x in (side.entries if isinstance(side, Vector) else [side])
+        )
         return {plain(name) for name in names if isinstance(name, Name)}
 
     @property
@@ -132,4 +134,8 @@ def _standing(said: Sequence[Saying], row: Row, sentence: int, display: int) -> 
 
 def _fixes_a_set(saying: Saying) -> bool:
     tree = saying.tree
-    return isinstance(tree, Chain) and {*tree.operators} == {"="} and isinstance(tree.operands[-1], SetOf)
+    return (
+        isinstance(tree, Chain)
+        and {*tree.operators} == {"="}
+        and isinstance(tree.operands[-1], SetOf)
+    )

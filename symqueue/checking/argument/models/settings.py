@@ -40,12 +40,13 @@ def with_settings(space: Namespace, settings: Mapping[str, object]) -> Namespace
 
 
 def without_limit(space: Namespace, letter: str) -> Namespace | None:
-    """The named queue in which one size is infinite: M/M/1 for M/M/1/K. Others have no such form."""
+    """A named queue with one size infinite: M/M/1 for M/M/1/K. Other models have no such form."""
     queue = Notation(Names(space)).station
     roles = [role for role, (own, _) in queue.counts.items() if own == letter] if queue else []
     if queue is None or space.default is None or not roles or "N" in roles:
         return None
-    parts, sizes = [], {}
+    parts: list[str] = []
+    sizes: dict[str, object] = {}
     for role, field in _FIELDS.items():
         own, source = queue.counts.get(role, (letter, None))
         if own == letter or source is None:

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from symqueue.checking.argument.findings import Finding
-from symqueue.checking.argument.models.attempts import Attempt, attempt, with_result
+from symqueue.checking.argument.models.attempts import Attempt, attempt, seems_to_hold, with_result
 from symqueue.checking.argument.models.decimals import as_rounded, decimals_in
 from symqueue.checking.argument.models.domains import Domains
 from symqueue.checking.argument.models.families import as_a_family
@@ -18,11 +18,24 @@ from symqueue.checking.argument.models.names import Names, renamed
 from symqueue.checking.argument.models.notation import Notation
 from symqueue.checking.argument.models.rules import is_numeric
 from symqueue.checking.claims import Repair
+from symqueue.checking.judge.instances import counts_in
 from symqueue.errors import NeedsNumber, SymqueueError, Undefined
 from symqueue.formula.expression import name_tree
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
-from symqueue.formula.tree import Call, Chain, Name, Node, Number, Pow, children, swap
+from symqueue.formula.tree import (
+    Call,
+    Chain,
+    Name,
+    Node,
+    Number,
+    Over,
+    Pow,
+    SetOf,
+    children,
+    swap,
+    walk,
+)
 
 _HOLDING = ("proved", "tested")
 
@@ -44,7 +57,7 @@ def _finding(question: Question | Finding) -> Finding:
 
 
 def _in_all(findings: Mapping[str, Finding]) -> Finding:
-    """With no model chosen, a step is proved if it holds in each, and refuted if it fails in each."""
+    """With no model chosen, a step is proved or refuted only if it is so in each of them."""
     holding = [name for name, each in findings.items() if each.verdict in _HOLDING]
     verdicts = {each.verdict for each in findings.values()}
     first = max(findings.values(), key=lambda each: each.verdict == "tested")
@@ -53,7 +66,9 @@ def _in_all(findings: Mapping[str, Finding]) -> Finding:
         return replace(first, detail=f"{first.detail}; {models}" if first.detail else models)
     if not holding and len({(each.verdict, each.detail) for each in findings.values()}) == 1:
         return first
-    detail = f"it holds in the model {', '.join(holding)}, but" if holding else "it is not shown, and"
+    detail = (
+        f"it holds in the model {', '.join(holding)}, but" if holding else "it is not shown, and"
+    )
     name = holding[0] if holding else "NAME"
     return Finding("undecided", f"{detail} no model is chosen", advice=f"use {name} from here")
 
@@ -79,6 +94,8 @@ class _Judgement:
                 break
             narrower = self._attempt(self.step, (*found.premises, premise))
             found = narrower if narrower.holds or narrower.fails else found
+        while found.is_refuted and (not_empty := self._not_empty(found)):
+            found = self._attempt(self.step, (*found.premises, not_empty))
         if found.is_refuted:
             found = as_a_family(found) or found
         if found.holds:
@@ -86,6 +103,15 @@ class _Judgement:
         if found.fails and (excuse := next(self._excuses(found), None)):
             return excuse
         return self._reported(found) if found.is_refuted else self._open(found)
+
+    def _not_empty(self, found: Attempt) -> Premise | None:
+        """A strict inequality between sums over a set is not meant of the empty set."""
+        empty = [name for name, value in found.result.witness.items() if value == SetOf(())]
+        if not empty or self.step.operators not in (("<",), (">",)):
+            return None
+        condition = Chain((name_tree(empty[0]), SetOf(())), ("!=",))
+        premise = Premise(condition, (condition,))
+        return None if premise in found.premises else premise
 
     def _attempt(self, step: Chain, premises: tuple[Premise, ...]) -> Attempt:
         """An attempt in which decimals are rounded numbers."""
@@ -100,21 +126,28 @@ class _Judgement:
             return with_result(found, "undecided", detail)
         return found
 
+    def _may_hold(self, step: Chain, premises: tuple[Premise, ...]) -> bool:
+        if decimals_in(step):
+            return self._attempt(step, premises).holds
+        return seems_to_hold(step, premises, self.domains)
+
     def _excuses(self, found: Attempt) -> Iterator[Finding]:
         question = self.question
         if not question.is_claim and found.result.witness and self._only_constrains():
             yield Finding("assumed", "it is a condition on the model's parameters")
         for reading in question.other_readings:
-            if self._attempt(self._exact(reading.step), found.premises).holds:
-                detail = f"it holds if {reading.name} stands for {reading.meaning}, as in some books"
+            if self._may_hold(self._exact(reading.step), found.premises):
+                detail = f"it seems to hold if {reading.name} stands for {reading.meaning}"
                 yield Finding("undecided", detail, advice=f"let {reading.name} = {reading.meaning}")
         yield from self._misnamed(found)
         if question.doubt:
             yield Finding("undecided", f"it fails in the model, but {question.doubt}")
         for premise in question.nearby:
-            if self._attempt(self.step, (*found.premises, premise)).holds:
+            if self._may_hold(self.step, (*found.premises, premise)):
                 stated = plain(premise.stated)
-                detail = f"it holds if {stated}, which the text says nearby but not of this step"
+                detail = (
+                    f"it seems to hold if {stated}, which the text says nearby but not of this step"
+                )
                 yield Finding("undecided", detail, advice=f"assume {stated}")
         for premise in question.descriptions:
             tree = premise.trees[0]
@@ -123,7 +156,7 @@ class _Judgement:
                 yield Finding("undecided", detail)
         rates = [name for name in found.result.witness if name in question.space.parameters]
         if rates and question.has_numbers_in_prose and self._is_numeric_example(rates):
-            detail = f"it may be about numbers in the text, and the model has none for {', '.join(rates)}"
+            detail = f"it may rest on numbers in the text, but {rates[0]} has none in the model"
             yield Finding("undecided", detail, advice=f"set {rates[0]} = ... from here")
         if self.is_approximate and (rates or not decimals_in(self.step)):
             yield Finding("undecided", "it is an approximation, and nothing says how close")
@@ -137,42 +170,58 @@ class _Judgement:
         if any(map(is_numeric, self.step.operands)):
             return not any(side in (Number("0"), Number("1")) for side in self.step.operands)
         uses = self.question.space.uses([self.step]).free
-        return not uses & {*rates} and any(map(_is_a_value, _coefficients(self.step)))
+        is_general = any(name.partition("_")[0] in ("lambda", "mu", *rates) for name in uses)
+        is_general = is_general or any(isinstance(node, Over) for node in walk(self.step))
+        return not is_general and any(map(_is_a_value, _coefficients(self.step)))
 
     def _misnamed(self, found: Attempt) -> Iterator[Finding]:
         """A symbol with no meaning refutes nothing. The advice is the meaning that fits, if any."""
         names, notation = self.domains.names, Notation(self.domains.names)
-        unused = sorted(names.space.sizes - {*names.symbols(self.step)})
+        unused = [x for x in notation.usual_counts() if x not in walk(self.step)]
         letters = [x for x in names.free(self.step) if x.rstrip("'") in INDEX_LETTERS - {"n"}]
-        options = {name: [name_tree(size) for size in unused] for name in letters}
+        options = dict.fromkeys(letters if self.domains.is_counting else (), unused)
         if len(found.undefined) == 1:
-            options[found.undefined[0]] = notation.usual_values(found.undefined[0])
+            options[found.undefined[0]] = self._guesses(found.undefined[0], unused)
         for name, values in options.items():
             for value in values:
                 if self._holds_with(name_tree(name), value, found):
-                    detail = f"{name} is not defined; the step holds if it is {plain(value)}"
+                    detail = (
+                        f"{name} is not defined; the step seems to hold if it is {plain(value)}"
+                    )
                     yield Finding("undecided", detail, advice=f"let {name} = {plain(value)}")
         for case in self.question.untied:
             name = names.free(*case.trees)[0]
             narrower = replace(found, premises=(*found.premises, case))
-            for value in notation.usual_values(name)[: 2 * bool(notation.count)]:
-                if name == "rho" or self._holds_with(name_tree(name), value, narrower):
+            for value in notation.loads(name):
+                is_a_load = name == "rho" and getattr(case.stated, "operators", ()) == ("=",)
+                if is_a_load or self._holds_with(name_tree(name), value, narrower):
                     detail = f"the case {plain(case.stated)} is in force, but {name} is not defined"
                     yield Finding("undecided", detail, advice=f"let {name} = {plain(value)}")
         if found.undefined:
             name = "rho" if "rho" in found.undefined else found.undefined[0]
-            usual = notation.usual_values(name) if name == "rho" and notation.station else []
+            usual = notation.loads(name) if name == "rho" else []
             verb = "are" if found.undefined[1:] else "is"
             detail = f"{', '.join(found.undefined)} {verb} not defined"
-            yield Finding("undecided", detail, advice=f"let {name} = {plain(usual[0]) if usual else '...'}")
+            yield Finding(
+                "undecided", detail, advice=f"let {name} = {plain(usual[0]) if usual else '...'}"
+            )
+
+    def _guesses(self, name: str, counts: list[Node]) -> list[Node]:
+        """Almost any value makes an inequality hold, so only the load is tried there."""
+        if name_tree(name) in counts_in(self.step):
+            return counts
+        usual = Notation(self.domains.names).usual_values(name)
+        return usual if self.step.operators == ("=",) else usual[: name == "rho"]
 
     def _holds_with(self, name: Node, value: Node, found: Attempt) -> bool:
-        step = Chain(tuple(swap(side, name, value) for side in self.step.operands), self.step.operators)
+        step = Chain(
+            tuple(swap(side, name, value) for side in self.step.operands), self.step.operators
+        )
         premises = tuple(
             each._replace(trees=tuple(swap(tree, name, value) for tree in each.trees))
             for each in found.premises
         )
-        return self._attempt(step, premises).holds
+        return self._may_hold(step, premises)
 
     def _open(self, found: Attempt) -> Finding:
         error = found.result.error
@@ -185,7 +234,9 @@ class _Judgement:
         advice = ""
         if found.undefined:
             advice = f"let {found.undefined[0]} = ..."
-        elif isinstance(error, NeedsNumber) and (sizes := sorted(error.symbols & found.space.sizes)):
+        elif isinstance(error, NeedsNumber) and (
+            sizes := sorted(error.symbols & found.space.sizes)
+        ):
             advice = f"set {sizes[0]} = ... from here"
         return Finding("undecided", detail, advice=advice)
 
@@ -198,7 +249,9 @@ class _Judgement:
             self._spelt(result.detail),
             given=tuple(dict.fromkeys((*self.question.given, *references))),
             provided=tuple(
-                dict.fromkeys((*(x.stated for x in found.premises), *map(self._shown, result.assumed)))
+                dict.fromkeys(
+                    (*(x.stated for x in found.premises), *map(self._shown, result.assumed))
+                )
             ),
             exceptions=tuple(map(self._shown, result.exceptions)),
             witness={spellings.get(name, name): value for name, value in result.witness.items()},
