@@ -71,6 +71,10 @@ class TooLarge(SymqueueError):
     """Work or input over one of the limits."""
 
 
+class OutOfWork(TooLarge):
+    """An attempt at a step of a paper that has used up its share of work."""
+
+
 class NeedsNumber(SymqueueError):
     """A symbol stands where only a number will do, such as in the index of a state."""
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, fields, replace
 
-from symqueue.errors import SymqueueError, TooLarge, suggestion
+from symqueue.errors import OutOfWork, SymqueueError, TooLarge, suggestion
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class Limits:
     instances: int = 100_000  # instances of a claim's `for`
     states: int = 1_000_000  # states of a chain
     size: int = 5_000_000  # estimated terms of a symbolic result
+    work: int = 20_000  # operations on polynomials in one attempt at a step of a paper
 
 
 _current: ContextVar[Limits] = ContextVar("limits", default=Limits())  # noqa: B039 (frozen)
@@ -43,6 +44,37 @@ def with_limits(**changes: int) -> Iterator[None]:
         yield
     finally:
         _current.reset(token)
+
+
+@dataclass
+class _Meter:
+    allowed: int
+    spent: int = 0
+
+
+_meter: ContextVar[_Meter | None] = ContextVar("meter", default=None)
+
+
+@contextmanager
+def metered(share: float = 1) -> Iterator[None]:
+    """Run a block that may spend a share of the limit on work, whatever a block around it may."""
+    token = _meter.set(_Meter(int(current().work * share)))
+    try:
+        yield
+    finally:
+        _meter.reset(token)
+
+
+def spend(work: int) -> None:
+    """Count some work, if a block is metered, and refuse it once that block has had its share."""
+    meter = _meter.get()
+    if meter is not None:
+        meter.spent += work
+        if meter.spent > meter.allowed:
+            limit = current().work
+            raise OutOfWork(
+                f"this step is over the work limit of {limit:,}; raise it with --limit work=N"
+            )
 
 
 def within(name: str, amount: float, what: str, advice: str = "") -> None:

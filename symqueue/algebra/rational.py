@@ -18,7 +18,7 @@ from typing import Any, TypeAlias
 from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mpoly_ctx
 
 from symqueue.errors import Undefined
-from symqueue.limits import within
+from symqueue.limits import spend, within
 
 Value: TypeAlias = Any  # int, fmpq or RationalFunction
 Polynomial: TypeAlias = Any  # fmpz_mpoly
@@ -61,6 +61,13 @@ class Atom:
     @cached_property
     def _hash(self) -> int:
         return hash(self.key)
+
+    @cached_property
+    def inside(self) -> tuple["Variable", ...]:
+        """The variables of its arguments, however deep."""
+        return tuple(
+            dict.fromkeys(v for argument in self.arguments for v in all_variables(argument))
+        )
 
     def __hash__(self) -> int:
         return self._hash
@@ -206,8 +213,14 @@ def spelt(value: Value) -> str:
 
 
 def of_variable(variable: Variable) -> RationalFunction:
-    ring = context(1)
-    return RationalFunction((variable,), ring.gen(0), ring.constant(1))
+    value = RationalFunction((variable,), *_lone_variable())
+    value._used = value.variables
+    return value
+
+
+@cache
+def _lone_variable() -> tuple[Polynomial, Polynomial]:
+    return context(1).gen(0), context(1).constant(1)
 
 
 def symbol(name: str, *, positive: bool = True, integer: bool = False) -> RationalFunction:
@@ -237,8 +250,7 @@ def all_variables(value: Value) -> Iterator[Variable]:
     for variable in variables_of(value):
         yield variable
         if isinstance(variable, Atom):
-            for argument in variable.arguments:
-                yield from all_variables(argument)
+            yield from variable.inside
 
 
 def symbols_of(value: Value) -> set[Symbol]:
@@ -294,6 +306,7 @@ def factors(value: Value) -> tuple[fmpq, list[tuple[RationalFunction, int]]]:
     """A rational constant and the irreducible factors; those below have negative powers."""
     if not isinstance(value, RationalFunction):
         return fmpq(value), []
+    spend(3 + len(value.variables) * (len(value.num) + len(value.den)) // 10)
     (above, upper), (below, lower) = factorise(value.num), factorise(value.den)
     one = value.den.context().constant(1)
     found = [(p, int(n)) for p, n in upper] + [(p, -int(n)) for p, n in lower]
@@ -319,7 +332,11 @@ def compose(value: Value, images: Mapping[Any, Value]) -> Value:
     """`value` with some of its variables replaced; the insides of atoms are left alone."""
     if not any(variable in images for variable in variables_of(value)):
         return value
-    put = [images.get(v, of_variable(v)) for v in value.variables]
+    if len(value.variables) == 1 and (value.num, value.den) == _lone_variable():
+        return images[value.variables[0]]
+    put = [images[v] if v in images else of_variable(v) for v in value.variables]
+    if value.den.is_one():
+        return _evaluate(value.num, put)
     return divide(_evaluate(value.num, put), _evaluate(value.den, put))
 
 
@@ -329,9 +346,17 @@ def _evaluate(polynomial: Polynomial, values: Sequence[Value]) -> Value:
         return fmpq(0)
     degrees = [int(degree) for degree in polynomial.degrees()]
     values = [value if degree else 0 for value, degree in zip(values, degrees, strict=True)]
+    if all(isinstance(value, int) for value in values):
+        return fmpq(polynomial(*values))
     variables = variables_of(*values) or (Symbol("#"),)
     nums, dens = zip(*(over(value, variables) for value in values), strict=True)
     ring = context(len(variables))
+    sizes = (
+        math.comb(len(n) + len(d) + k - 1, k)
+        for n, d, k in zip(nums, dens, degrees, strict=True)
+        if len(n) + len(d) > 2
+    )
+    spend(2 + len(values) + len(polynomial) * (len(values) + sum(sizes)) // 30)
     if all(den.is_one() for den in dens):
         return quotient(variables, polynomial.compose(*nums, ctx=ring))
     homogeneous = context(2 * len(values)).from_dict(
@@ -353,9 +378,12 @@ def total(values: Iterable[Value]) -> Value:
 
 
 def _aligned(left: RationalFunction, right: Value) -> tuple[tuple[Variable, ...], Any, Any]:
-    variables = left.variables
-    if isinstance(right, RationalFunction) and right.variables != variables:
-        variables = _union(variables, right.variables)
+    variables, size = left.variables, len(left.num) + len(left.den)
+    if isinstance(right, RationalFunction):
+        size *= len(right.num) + len(right.den)
+        if right.variables != variables:
+            variables = _union(variables, right.variables)
+    spend(1 + len(variables) * (8 + size) // 100)
     return variables, over(left, variables), over(right, variables)
 
 
@@ -381,6 +409,7 @@ def _power(polynomial: Polynomial, exponent: int) -> Polynomial:
         terms = min(spans, math.comb(exponent + len(polynomial) - 1, exponent))
         digits = exponent * math.log10(int(sum(abs(c) for c in polynomial.coeffs())))
         within("digits", digits, "a coefficient of a power")
+        spend(terms // 4)
         within("size", terms * (1 + int(digits) // 20), "the expansion of a power")
     return polynomial**exponent
 

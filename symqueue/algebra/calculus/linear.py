@@ -9,10 +9,11 @@ at either end, cancel.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count
 
 from symqueue.algebra.calculus.series import Require, closed_product, substitute, summation
-from symqueue.algebra.conditions import Condition
+from symqueue.algebra.conditions import Condition, relations
 from symqueue.algebra.decide.signs import NO_FACTS, Facts
 from symqueue.algebra.functions import power, terms_of
 from symqueue.algebra.rational import (
@@ -41,6 +42,7 @@ from symqueue.limits import within
 Moves = Callable[[Variable], bool]
 
 _LONGEST_SHIFT = 12
+_STANDARD = Symbol("#index", positive=False, integer=True)
 _numbers = count()
 
 
@@ -50,7 +52,7 @@ def fresh_index(integer: bool = True) -> Symbol:
 
 
 def depends_on(index: Symbol) -> Moves:
-    return lambda variable: index in all_variables(of_variable(variable))
+    return lambda v: index in v.inside if isinstance(v, Atom) else v == index
 
 
 def shapes_of(term: Value, moves: Moves) -> dict[Value, Value]:
@@ -172,13 +174,38 @@ def sum_over(
     term: Value, index: Symbol, low: Value, high: Value | None, facts: Facts, require: Require
 ) -> Value:
     """The sum over index = low..high, where None is infinity. The range must not be reversed."""
-    found = []
+    standard = substitute(term, {index: of_variable(_STANDARD)})
+    value, needs = _standard_sum(standard, low, high, _bearing(facts, term, low, high))
+    for condition in needs:
+        require(condition)
+    return value
+
+
+def _bearing(facts: Facts, *values: Value) -> tuple[Condition, ...]:
+    """The facts that mention a variable of some values."""
+    mentioned = {variable for value in values for variable in all_variables(value)}
+    return tuple(
+        condition
+        for condition in facts.conditions
+        if any(mentioned.intersection(all_variables(r.value)) for r in relations(condition))
+    )
+
+
+@lru_cache(maxsize=1024)
+def _standard_sum(
+    term: Value, low: Value, high: Value | None, known: tuple[Condition, ...]
+) -> tuple[Value, tuple[Condition, ...]]:
+    """A sum over the standard index, and the conditions that its closed forms need."""
+    index, facts = fresh_index(), Facts(known)
+    term = substitute(term, {_STANDARD: of_variable(index)})
+    found: list[Value] = []
+    needs: list[Condition] = []
     for shape, coefficient in shapes_of(term, depends_on(index)).items():
-        closed = _closed_sum(shape, index, low, high, facts, require)
+        closed = _closed_sum(shape, index, low, high, facts, needs.append)
         found.append(
             coefficient * (_open_sum(shape, index, low, high) if closed is None else closed)
         )
-    return total(found)
+    return total(found), tuple(needs)
 
 
 def _closed_sum(
@@ -219,6 +246,14 @@ def _open_sum(shape: Value, index: Symbol, low: Value, high: Value | None) -> Va
 
 def product_over(term: Value, index: Symbol, low: Value, high: Value, facts: Facts) -> Value:
     """The product over index = low..high. The range must not be reversed."""
+    standard = substitute(term, {index: of_variable(_STANDARD)})
+    return _standard_product(standard, low, high, _bearing(facts, term, low, high))
+
+
+@lru_cache(maxsize=1024)
+def _standard_product(term: Value, low: Value, high: Value, known: tuple[Condition, ...]) -> Value:
+    index, facts = fresh_index(), Facts(known)
+    term = substitute(term, {_STANDARD: of_variable(index)})
     steady, result = term, 1
     for factor, multiplicity in factors(term)[1]:
         if index not in all_variables(factor):
@@ -260,6 +295,12 @@ def _shift(shape: Value, index: Symbol, linear_too: bool = False) -> int:
 def _start(shape: Value, index: Symbol, multiplies: bool) -> int:
     """The first index from which the shape has values, and in a product none that is zero."""
     start = 0
+    if (
+        not multiplies
+        and parts(shape)[1] == 1
+        and all(map(_is_a_plain_member, variables_of(shape)))
+    ):
+        return start
     for place in range(4):
         try:
             if substitute(shape, {index: place}) == 0 and multiplies:
@@ -267,6 +308,14 @@ def _start(shape: Value, index: Symbol, multiplies: bool) -> int:
         except Undefined:
             start = place + 1
     return start
+
+
+def _is_a_plain_member(variable: Variable) -> bool:
+    """Whether a variable has a value at every index, as n and p_{n + 1} have."""
+    if isinstance(variable, Symbol):
+        return True
+    simple = all(parts(argument)[1] == 1 for argument in variable.arguments)
+    return type(variable) is Opaque and simple and all(map(_is_a_plain_member, variable.inside))
 
 
 def _partial(

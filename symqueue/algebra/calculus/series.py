@@ -44,7 +44,7 @@ def substitute(value: Value, values: Mapping[Symbol, Value], facts: Facts = NO_F
         if isinstance(variable, Symbol):
             if variable in values:
                 images[variable] = values[variable]
-        elif any(inner in values for inner in all_variables(of_variable(variable))):
+        elif any(inner in values for inner in variable.inside):
             images[variable] = _rebuild(variable, values, facts)
     return tidy(compose(value, images))
 

@@ -18,6 +18,7 @@ from symqueue.algebra.conditions import (
     all_of,
     conjuncts,
     relation,
+    relations,
     rewrite,
 )
 from symqueue.algebra.decide.differences import Differences
@@ -167,13 +168,17 @@ class Facts:
 
     def signs(self, value: Value) -> Signs:
         signs = evident_signs(value)
-        if len(signs) == 1:
+        if len(signs) == 1 or self._mentioned.isdisjoint(all_variables(value)):
             return signs
         if len(self._signs) > 5000:
             self._signs.clear()
         if value not in self._signs:
             self._signs[value] = self._narrowed(value, signs)
         return self._signs[value]
+
+    @cached_property
+    def _mentioned(self) -> frozenset[Variable]:
+        return frozenset(v for part in relations(self.condition) for v in all_variables(part.value))
 
     @cached_property
     def _differences(self) -> Differences:
@@ -183,8 +188,13 @@ class Facts:
         signs = (signs & self._differences.signs(value)) or signs
         if len(signs) == 1:
             return signs
+        used = frozenset(all_variables(value))
         for fact in self.conditions:
-            if isinstance(fact, Relation) and fact.value != 0:
+            if (
+                isinstance(fact, Relation)
+                and fact.value != 0
+                and not used.isdisjoint(all_variables(fact.value))
+            ):
                 multiple = evident_signs(divide(value, fact.value))
                 # The ratio must be defined even where the fact's value is zero.
                 if len(multiple) == 1 and (fact.op in (">", "!=") or self._regular(value, fact)):

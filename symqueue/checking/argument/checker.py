@@ -8,12 +8,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from symqueue.checking.argument.context.context import Context
-from symqueue.checking.argument.context.facts import Fact, free_names
+from symqueue.checking.argument.context.facts import Fact
 from symqueue.checking.argument.findings import DEFINED, Finding, Reference, Report, Step
 from symqueue.checking.argument.judging import cues
 from symqueue.checking.argument.judging.attempts import Attempts
 from symqueue.checking.argument.judging.links import Link, Ruling, neighbours
 from symqueue.checking.argument.judging.rules import ruling_on
+from symqueue.checking.argument.judging.values import earlier_values
 from symqueue.checking.argument.meaning.kinds import kinds_of
 from symqueue.checking.argument.meaning.runs import with_runs
 from symqueue.checking.argument.models.route import ModelJob, ModelRoute, judge_in_model
@@ -31,10 +32,11 @@ from symqueue.checking.argument.passages import (
 from symqueue.checking.argument.recording import Recorder, pairs_of
 from symqueue.checking.argument.results import advice_for, result_of
 from symqueue.checking.claims import Origin
-from symqueue.errors import SymqueueError
+from symqueue.errors import NeedsNumber, SymqueueError
 from symqueue.formula.source import source_of
 from symqueue.formula.syntax.reading import Reader
 from symqueue.formula.tree import Chain, Node, unplaced
+from symqueue.limits import metered
 from symqueue.parallel import in_turn, run_all
 
 _PASSAGES_AHEAD, _EQUATIONS_AHEAD = 24, 8
@@ -62,6 +64,7 @@ class _Checker:
     paper: Paper
     rows: list[tuple[Row, list[Step]]] = field(default_factory=list)
     jobs: list[tuple[list[Step], int, ModelJob]] = field(default_factory=list)
+    has_model: bool = False
     opening: Node | None = None  # the first member of the chain that a display may continue
 
     def __post_init__(self) -> None:
@@ -115,9 +118,12 @@ class _Checker:
                     self.context.release(all_cases)
                 case ModelChoice():
                     self.route.choose(passage)
+                    self.has_model = True
+                    self.context.last_change = self.context.count + 1
                 case Aside():
                     try:
-                        self.recorder.aside(replace(passage, tree=self._filled(passage.tree)))
+                        with metered(0.25):
+                            self.recorder.aside(replace(passage, tree=self._filled(passage.tree)))
                     except _FAULTS:
                         continue  # a formula in running text that has no value says nothing
                 case Row():
@@ -125,7 +131,8 @@ class _Checker:
 
     def _filled(self, tree: Node) -> Node:
         try:
-            return with_runs(tree, self.context.scope().scalar)
+            with metered(0.25):
+                return with_runs(tree, self.context.plain_value)
         except _FAULTS:
             return tree
 
@@ -211,24 +218,14 @@ class _Checker:
         if pending and set(formula.signs) <= {"=", ":="} and not formula.defines:
             self._conclude(pending, trees[-1])
 
+    @metered()
     def _link(self, link: Link, steps: list[Step]) -> list[tuple[Link, Fact, Ruling]]:
         """Judge a step. A definition holds at once; what is returned holds after the chain."""
         self._stated.add(link.reference.origin)
         try:
             link = replace(link, supposed=self._supposed(link.row))
             attempts = Attempts(link, self.context)
-            defines = link.sign in (":=", "=:") and not link.row.is_claim
-            is_new = (
-                not self.route.binds(link.left, link.row)
-                and self.context.head(fact := self._fact(link), 0) is not None
-                and not link.is_later
-                and not self._has_value(link)
-            )
-            job = (
-                None
-                if defines or (is_new and not link.row.is_claim)
-                else self.route.job(link.tree, link.row, link.conditions)
-            )
+            job = self._model_job(link)
             if job is not None:
                 self.jobs.append((steps, len(steps), job))
                 proof = attempts.bare if link.sign == "=" else None
@@ -248,7 +245,12 @@ class _Checker:
             message = (
                 error.message if isinstance(error, SymqueueError) else "it is too large to evaluate"
             )
-            steps.append(Step(link.reference, link.tree, Finding("undecided", message)))
+            verdict = (
+                "assumed"
+                if isinstance(error, NeedsNumber) and not link.row.is_claim
+                else "undecided"
+            )
+            steps.append(Step(link.reference, link.tree, Finding(verdict, message)))
             return []
         steps.append(Step(link.reference, link.tree, ruling.finding))
         if ruling.finding.verdict == DEFINED or ruling.status == "lemma":
@@ -256,9 +258,20 @@ class _Checker:
             return []
         return [(link, fact, ruling)] if ruling.status else []
 
-    def _has_value(self, link: Link) -> bool:
-        attempts = Attempts(replace(link, tree=Chain((link.left, link.left), ("=",))), self.context)
-        return bool(attempts.full and attempts.full.used)
+    def _model_job(self, link: Link) -> ModelJob | None:
+        """The job for a step about a model, unless the step gives a new name its value."""
+        if not self.has_model and not link.row.claim.model:
+            return None
+        if not link.row.is_claim and (link.sign in (":=", "=:") or self._introduces(link)):
+            return None
+        return self.route.job(link.tree, link.row, link.conditions)
+
+    def _introduces(self, link: Link) -> bool:
+        if link.is_later or link.sign != "=" or self.route.binds(link.left, link.row):
+            return False
+        fact = self._fact(link)
+        fact.head = self.context.head(fact, 0)
+        return fact.head is not None and not earlier_values(Attempts(link, self.context), fact)
 
     def _fact(self, link: Link, fixed: Sequence[str] = ()) -> Fact:
         tree = link.equation if link.sign in (":=", "=:", "~=") else link.tree
@@ -267,7 +280,7 @@ class _Checker:
 
     def _narrowed(self, link: Link, fact: Fact, ruling: Ruling) -> Fact:
         """A lemma holds for all values of a letter only if none of its supports is about that letter."""
-        fixed = {x for each in ruling.rests_on for x in free_names(each.tree) - {*each.generic}}
+        fixed = {x for each in ruling.rests_on for x in each.names - {*each.generic}}
         if not fixed & {*fact.generic} or ruling.side is None:
             return fact
         narrow = self._fact(link, sorted(fixed))

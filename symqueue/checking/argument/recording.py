@@ -42,9 +42,11 @@ class Recorder:
         """The cases in force on which a fact that is stated now may depend."""
         names, found = free_names(tree), []
         for case in self.context.cases_in_force:
-            own = free_names(case.tree)
+            own = case.names
             if own <= INDEX_LETTERS or not case.is_equation:
                 attached = bool(own & names) or (case.brief and not own <= INDEX_LETTERS)
+            elif not (case.head and isinstance(case.head.tree, Name)):
+                attached = case.brief
             else:
                 attached = case.brief or not (own & names or case.commented)
             found += [case.tree] if attached else []
@@ -72,6 +74,8 @@ class Recorder:
             fact.head = None
         for old in ruling.replaces:
             old.hidden_by.append(fact)
+        if ruling.replaces and not ruling.replaces[0].soft:
+            self.context.last_change = fact.number
         self._add(fact)
 
     def _add(self, fact: Fact) -> None:
@@ -149,9 +153,9 @@ class Recorder:
         assert fact.head is not None
         return same_heads(fact, self.context.values_of(key_of(fact.head.pattern)))
 
-    def _agrees(self, fact: Fact, with_numbers: bool) -> bool:
+    def _agrees(self, fact: Fact) -> bool:
         try:
-            return compare(View(self.context, with_numbers=with_numbers), *fact.tree.operands).holds
+            return compare(View(self.context), *fact.tree.operands).holds
         except SymqueueError:
             return False
 
@@ -177,9 +181,7 @@ class Recorder:
                 for f in context.values_of(key_of(fact.head.pattern))
                 if f.commented and f.head and f.head.pattern == fact.head.pattern
             ]
-        agrees = bool(earlier) and (
-            normal(earlier[0].tree) == normal(tree) or self._agrees(fact, False)
-        )
+        agrees = bool(earlier) and (normal(earlier[0].tree) == normal(tree) or self._agrees(fact))
         if agrees and earlier[0].section.is_near and not earlier[0].soft and not aside.commented:
             return
         for old in earlier:
@@ -210,7 +212,7 @@ class Recorder:
             return
         fact.head = context.head(fact, 0)
         earlier = self._values(fact) if fact.head else []
-        if self._agrees(fact, True):
+        if fact.difference == 0 or (earlier and self._agrees(fact)):
             return
         if (
             earlier
@@ -224,9 +226,10 @@ class Recorder:
             old.hidden_by.append(fact)
         if fact.head:
             fact.status = "definition"
+            stated = [old for old in earlier[:1] if not old.soft]
             self._list(
                 fact.head.tree,
                 fact,
-                f"it replaces the value of {names_of(earlier[:1])}" if earlier else "",
+                f"it replaces the value of {names_of(stated)}" if stated else "",
             )
         self._add(fact)

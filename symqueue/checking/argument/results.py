@@ -1,5 +1,6 @@
 """From the steps of a paper to its rows' results, and to the comments that would decide more."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from copy import copy
@@ -60,7 +61,7 @@ def advice_for(paper: Paper, rows: Sequence[RowResult]) -> tuple[Advice, ...]:
                 if n.origin.file == origin.file and n.origin.line <= origin.line
             ]
             if named and any(step.verdict in ("assumed", "defined") for step in row.row_steps):
-                comment = f"model = {named[-1].text}"
+                comment = "model = " + re.sub(r"∞|\\infty", "inf", named[-1].text)
                 counts[comment] += 1
                 places.setdefault(comment, named[-1].origin)
     ranked = sorted(counts, key=lambda comment: (-counts[comment], places[comment]))

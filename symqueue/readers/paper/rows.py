@@ -156,7 +156,7 @@ class RowReader:
             with pointing_into(text):
                 parser = self._parser(tokens, end)
                 tree = other = _tree(parser, tokens)
-                if any(token.text == "/" for token in tokens):
+                if any(token.text in ("/", "E", "EE") for token in tokens):
                     other = _tree(self._parser(tokens, end, loose_slash=True), tokens)
         except SymqueueError as error:
             error.point_at(start, text)

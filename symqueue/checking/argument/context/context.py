@@ -43,8 +43,10 @@ class Context:
     hearsay: list[Fact] = field(default_factory=list)  # said nearby, but not in force
     first_seen: dict[str, int] = field(default_factory=dict)
     count: int = 0
+    last_change: int = 0  # the number of the latest fact that gave a name a new meaning
     display: int = 0  # how many displays with prose before them have begun
     numbers_stale_before: int = 0  # prose since then may have changed the numeric values
+    _plain_values: dict[tuple[Node, frozenset[str]], Value] = field(default_factory=dict)
 
     def scope(self) -> PaperScope:
         """A scope that knows the kinds of the names, and nothing else."""
@@ -126,15 +128,19 @@ class Context:
         if status != "case":
             fact.generic = self._generic(tree, fact.conditions, set(fixed))
         try:
-            left, right = map(self._patterned(fact).scalar, tree.operands)
+            left, right = (self.plain_value(side, fact.generic) for side in tree.operands)
             fact.difference = left - right
         except SymqueueError:
             fact.difference = 0  # it has no value, so nothing can follow from it
         return fact
 
-    def _patterned(self, fact: Fact) -> PaperScope:
-        letters = {x: pattern_for(x, x in self.kinds.integers) for x in fact.generic}
-        return self.scope().binding(letters)
+    def plain_value(self, tree: Node, generic: tuple[str, ...] = ()) -> Value:
+        """The value of a tree with no name replaced, and a pattern for each generic letter."""
+        key = (tree, free_names(tree).intersection(generic))
+        if key not in self._plain_values:
+            letters = {x: pattern_for(x, x in self.kinds.integers) for x in key[1]}
+            self._plain_values[key] = self.scope().binding(letters).scalar(tree)
+        return self._plain_values[key]
 
     def head(self, fact: Fact, side: int) -> Head | None:
         """A side of an equation as its head, if it is a lone unknown that the other side defines."""
@@ -142,14 +148,14 @@ class Context:
         if not isinstance(tree, Name | Unknown | Call | Text) or tree == Name("e"):
             return None
         try:
-            scope = self._patterned(fact)
-            head, value = head_of(scope.scalar(tree), tree, body), scope.scalar(body)
+            named, value = (self.plain_value(each, fact.generic) for each in (tree, body))
+            head = head_of(named, tree, body)
         except SymqueueError:
             return None
         if head is None:
             return None
         own: set[Variable] = {v for v in all_variables(value) if key_of(v) == key_of(head.pattern)}
-        letters = set(patterns_in(scope.scalar(tree)))
+        letters = set(patterns_in(named))
         moving = [
             v
             for v in own
@@ -190,11 +196,11 @@ class Context:
     def _parameters_of_families(self, tree: Chain) -> set[str]:
         """The letters that earlier facts on the same unknowns hold fixed, such as a capacity k."""
         try:
-            keys = [key for key in keys_in(self.scope().scalar(tree.operands[0])) if "·" in key]
+            keys = [key for key in keys_in(self.plain_value(tree.operands[0])) if "·" in key]
         except SymqueueError:
             return set()
         earlier = [fact for key in keys for fact in self.values_of(key)[:4] if fact.generic]
-        return {x for fact in earlier for x in free_names(fact.tree) - {*fact.generic}}
+        return {x for fact in earlier for x in fact.names - {*fact.generic}}
 
     def add(self, fact: Fact) -> None:
         self.see(fact.difference)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
 from symqueue.algebra.calculus.series import substitute
@@ -94,10 +95,31 @@ class Fact:
     def is_equation(self) -> bool:
         return self.tree.operators == ("=",)
 
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return free_names(self.tree)
+
+    @cached_property
+    def subject_keys(self) -> set[str]:
+        """The names that a premise is about: its unknowns, or if it has none, its symbols."""
+        found = [v for v in all_variables(self.difference) if is_subject(v)]
+        return set(map(key_of, found)) or self.keys
+
     @property
     def is_a_number(self) -> bool:
         """Whether it gives a name a numeric value, as in K = 1."""
         return self.head is not None and not free_names(self.head.body)
+
+    @cached_property
+    def has_operators(self) -> bool:
+        """Whether it holds an integral, a mean or the like beside its head."""
+        others = (v for v in leaves(self.difference) if not (self.head and v == self.head.pattern))
+        return any(isinstance(v, Opaque) and v.form.nature != "free" for v in others)
+
+    @cached_property
+    def is_about_chance(self) -> bool:
+        """Whether it holds a mean or a probability, whose variables each section names anew."""
+        return any(isinstance(node, Call) for node in walk(self.tree))
 
     @property
     def is_a_member(self) -> bool:
@@ -114,7 +136,7 @@ class Fact:
                 tree = swap(tree, Name(_ANY + new), Name(new))
         return tree
 
-    @property
+    @cached_property
     def keys(self) -> set[str]:
         return keys_in(self.difference)
 
@@ -147,8 +169,13 @@ def subjects_in(*values: Value) -> set[Variable]:
     return set(filter(is_subject, leaves(*values)))
 
 
-def free_names(node: Node, bound: frozenset[str] = frozenset()) -> set[str]:
+@lru_cache(maxsize=4096)
+def free_names(node: Node) -> frozenset[str]:
     """The names in a tree that no sum binds: each by its base, and each index by itself."""
+    return frozenset(_free_names(node, frozenset()))
+
+
+def _free_names(node: Node, bound: frozenset[str]) -> set[str]:
     found = set()
     if isinstance(node, Name | Unknown) and node != Name("e"):
         found = {node.base} - bound
@@ -156,7 +183,7 @@ def free_names(node: Node, bound: frozenset[str] = frozenset()) -> set[str]:
             return set()
     if isinstance(node, Over):
         bound = bound.union(*(binder.names for binder in node.binders))
-    return found.union(*(free_names(child, bound) for child in children(node)))
+    return found.union(*(_free_names(child, bound) for child in children(node)))
 
 
 def head_of(value: Value, tree: Node, body: Node) -> Head | None:

@@ -7,13 +7,14 @@ other never prove anything together.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from symqueue.algebra.calculus.linear import Binding
+from symqueue.algebra.calculus.linear import Binding, Run
 from symqueue.algebra.calculus.series import substitute
-from symqueue.algebra.conditions import Condition
+from symqueue.algebra.conditions import Condition, rewrite
 from symqueue.algebra.decide.signs import NO_FACTS, evident_signs, solve_linear
 from symqueue.algebra.rational import (
     Atom,
@@ -44,11 +45,13 @@ from symqueue.checking.argument.context.view import View
 from symqueue.checking.argument.meaning.kinds import letter_of
 from symqueue.checking.argument.meaning.matrices import has_matrix
 from symqueue.checking.argument.meaning.scope import PaperScope
-from symqueue.errors import SymqueueError, TooLarge
+from symqueue.errors import OutOfWork, SymqueueError, TooLarge, Undefined
 from symqueue.formula.names import GREEK
 from symqueue.formula.tree import Chain, Node
+from symqueue.limits import metered
 
-_ROUNDS, _MOST_PREMISES, _MOST_INSTANCES = 4, 10, 24
+_ROUNDS, _MOST_PREMISES, _MOST_INSTANCES = 3, 8, 14
+_MOST_TERMS = 150  # of a premise after the newer ones have been put in
 
 
 class _Equation(NamedTuple):
@@ -79,6 +82,7 @@ class Comparison:
     used: dict[Fact, None] = field(default_factory=dict)
     divisors: dict[Value, None] = field(default_factory=dict)
     holds: bool = False
+    is_cut_short: bool = False  # the premises were too much work to go through
 
     @property
     def residual(self) -> Value:
@@ -103,6 +107,14 @@ class Comparison:
                     self.divisors[divisor] = None
         return tidy(value)
 
+    def reduced_condition(self, condition: Condition) -> Condition:
+        try:
+            return rewrite(condition, lambda r: NO_FACTS.compare(self.reduced(r.value), r.op))
+        except OutOfWork:
+            raise
+        except SymqueueError:
+            return False
+
     def vanishes(self, residual: Value) -> bool:
         """Whether a reduced value is zero, or a multiple of a premise that could not be solved."""
         if residual == 0 or is_number(residual):
@@ -117,12 +129,16 @@ class Comparison:
     def would_hold(self, step: Chain) -> bool:
         """Whether another step holds by the same premises; much quicker than comparing anew."""
         try:
+            self.scope.notes.terms = 0
             left, right = (self.view.value(self.scope, side) for side in step.operands)
             return self.vanishes(self.reduced(left - right))
+        except OutOfWork:
+            raise
         except SymqueueError:
             return False
 
 
+@metered(0.25)
 def compare(
     view: View, left: Node, right: Node, nudges: dict[str, Value] | None = None
 ) -> Comparison:
@@ -133,9 +149,25 @@ def compare(
     found.holds = found.residual == 0
     if found.holds or not view.unfolds:
         return found
-    for equation in _Gatherer(found).equations():
-        _solve(found, equation)
+    try:
+        written = [view.context.plain_value(side) for side in (left, right)]
+    except SymqueueError:
+        written = []
+    gatherer = _Gatherer(found, written)
+    try:
+        with metered(0.1):
+            gatherer.gather()
+    except OutOfWork:
+        found.is_cut_short = True
+    try:
+        with metered(0.1):
+            for equation in gatherer.equations():
+                _solve(found, equation)
+    except OutOfWork:
+        found.is_cut_short = True
     found.holds = found.vanishes(found.reduced(found.residual, found.used))
+    if found.holds and any(found.reduced_condition(c) is False for c in found.provisos):
+        raise Undefined("it has no value in the case in force")
     found.left, found.right = found.reduced(found.left), found.reduced(found.right)
     return found
 
@@ -143,26 +175,36 @@ def compare(
 class _Gatherer:
     """Finds the premises that bear on a comparison, each at the indices where it is needed."""
 
-    def __init__(self, comparison: Comparison) -> None:
+    def __init__(self, comparison: Comparison, written: list[Value]) -> None:
+        self.written = written  # the sides with no name replaced
         self.comparison, self.view = comparison, comparison.view
         self.found: dict[tuple[Fact, frozenset[tuple[str, Value]]], _Equation | None] = {}
 
-    def equations(self) -> list[_Equation]:
+    def gather(self) -> None:
         values = [self.comparison.left, self.comparison.right]
         heads = {key_of(fact.head.pattern) for fact in self.view.used if fact.head}
+        written = {v for x in self.written for v in all_variables(x)}
         for _ in range(_ROUNDS):
             count = len(self.found)
             targets = list(dict.fromkeys(v for value in values for v in all_variables(value)))
             keys = keys_in(*values) | heads
-            bearing = [fact for fact in self.view.premises(keys) if _subject_keys(fact) & keys]
+            bearing = [fact for fact in self.view.premises(keys) if fact.subject_keys & keys]
+            written |= {v for fact in self.view.used for v in all_variables(fact.difference)}
+            bearing = [
+                fact for fact in bearing if _shares_a_subject(fact, keys, written.union(targets))
+            ]
+            if not self.found and not _can_clear(self.comparison.residual, bearing):
+                return
             for fact in bearing[:_MOST_PREMISES]:
                 if fact.generic or any(isinstance(v, Binding) for v in leaves(fact.difference)):
-                    self.comparison.recurrences |= _subject_keys(fact)
+                    self.comparison.recurrences |= fact.subject_keys
                 for bindings in _instances(fact, targets, self.comparison.scope):
                     self._take(fact, bindings)
             values = [*values[:2], *(each.value for each in self.found.values() if each)]
             if len(self.found) == count:
                 break
+
+    def equations(self) -> list[_Equation]:
         equations = [each for each in self.found.values() if each]
         return sorted(
             equations, key=lambda each: (each.fact not in self.view.extra, -each.fact.number)
@@ -186,6 +228,8 @@ class _Gatherer:
                 )
                 if value != 0 and not (below_zero and bindings):
                     self.found[key] = _Equation(value, fact, (fact, *view.used))
+        except OutOfWork:
+            raise
         except TooLarge:
             self.comparison.passed_over.append(fact)
         except SymqueueError:
@@ -194,10 +238,34 @@ class _Gatherer:
             view.used = outer
 
 
-def _subject_keys(fact: Fact) -> set[str]:
-    """The names that a premise is about: its unknowns, or if it has none, its symbols."""
-    found = [v for v in all_variables(fact.difference) if is_subject(v)]
-    return set(map(key_of, found)) or fact.keys
+def _can_clear(residual: Value, premises: list[Fact]) -> bool:
+    """Whether the premises mention each kind of operator of which the sides have an odd one."""
+    kinds = Counter(
+        key_of(v) for v in leaves(residual) if isinstance(v, Opaque) and v.form.nature != "free"
+    )
+    odd = [key for key, count in kinds.items() if count == 1]
+    return all(any(key in fact.keys or fact.is_about_chance for fact in premises) for key in odd)
+
+
+def _shares_a_subject(fact: Fact, keys: set[str], variables: set[Variable]) -> bool:
+    """Whether a premise is about a name among the keys, or about one of the very same operators."""
+    subjects = [v for v in leaves(fact.difference) if is_subject(v)]
+    for subject in subjects:
+        is_operator = isinstance(subject, Opaque) and subject.form.nature != "free"
+        if not is_operator and key_of(subject) in keys:
+            return True
+        if is_operator and patterns_in(of_variable(subject)):
+            if any(
+                key_of(v) == subject.function and matched(subject, v) is not None for v in variables
+            ):
+                return True
+        elif subject in variables or (isinstance(subject, Run) and keys & _inner_families(subject)):
+            return True
+    return not subjects
+
+
+def _inner_families(run: Run) -> set[str]:
+    return {key_of(v) for v in run.inside if isinstance(v, Opaque)}
 
 
 def _instances(fact: Fact, targets: list[Variable], scope: PaperScope) -> Iterator[Bindings]:
@@ -224,10 +292,15 @@ def _solve(comparison: Comparison, equation: _Equation) -> None:
     used = dict.fromkeys(equation.used)
     try:
         value = parts(comparison.reduced(equation.value, used))[0]
+    except OutOfWork:
+        raise
     except SymqueueError:
         comparison.passed_over.append(equation.fact)
         return
     if value == 0:
+        return
+    if not is_number(value) and len(value.num) > _MOST_TERMS:
+        comparison.passed_over.append(equation.fact)
         return
     wanted = _wanted(comparison, equation)
     telling = [f for f, _ in factors(value)[1] if not _is_nonzero(f, comparison.scope)]

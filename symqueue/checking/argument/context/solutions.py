@@ -10,7 +10,7 @@ from symqueue.algebra.unknowns import Constant, Opaque, key_of, leaves
 from symqueue.checking.argument.context.facts import Fact, free_names, keys_in, subjects_in
 from symqueue.checking.argument.context.reduction import Comparison
 from symqueue.checking.argument.context.view import View
-from symqueue.errors import SymqueueError
+from symqueue.errors import OutOfWork, SymqueueError
 from symqueue.formula.tree import (
     INFINITY,
     Apply,
@@ -24,6 +24,7 @@ from symqueue.formula.tree import (
     integer,
     swap,
 )
+from symqueue.limits import metered
 
 _MOST_EQUATIONS, _FIRST_INDICES = 6, 3
 
@@ -62,6 +63,7 @@ def with_value(candidate: Fact, body: Node) -> Fact:
     return replace(candidate, head=candidate.head._replace(body=body))
 
 
+@metered(0.25)
 def tried(candidate: Fact, view: View, equations: list[Fact] | None = None) -> Trial:
     """The candidate in some equations; by default, in all that mention its name."""
     trial = Trial()
@@ -106,6 +108,9 @@ def _outcomes(candidate: Fact, equation: Fact, view: View) -> Iterator[tuple[Out
                 continue
             sides = [own.value(scope, side) for side in tree.operands]
             constants = subjects_in(own.value(scope, candidate.head.body))
+        except OutOfWork:
+            yield "open", Comparison(own, own.context.scope())
+            return
         except SymqueueError:
             continue
         comparison = Comparison(own, scope, *sides, used=dict(own.used))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from symqueue.algebra.calculus.ranges import has_index
 from symqueue.algebra.conditions import Condition, Relation
@@ -23,6 +24,7 @@ from symqueue.errors import SymqueueError, TooLarge
 from symqueue.formula.tree import Chain, Node
 
 _DEEPEST, _MOST_BOUNDS = 16, 6
+_IN_MIND = 6  # displays, after which a premise with an integral or a mean in it is not used
 
 
 @dataclass(eq=False)
@@ -35,11 +37,12 @@ class View:
     extra: tuple[Fact, ...] = ()  # supposed for this attempt, before all others
     without: frozenset[Fact] = frozenset()
     with_refuted: bool = False
-    with_numbers: bool = True
+    is_plain: bool = False  # without the numbers, integrals and means that names are given
+    with_bounds: Literal["none", "own", "all"] = "own"  # "own" ones mention no further names
     used: dict[Fact, None] = field(default_factory=dict)
     presumed: dict[Node, None] = field(default_factory=dict)  # conditions of those, not known here
     bounds: list[Fact] = field(default_factory=list)
-    refused_a_number: bool = field(default=False, init=False)
+    left_one_out: bool = field(default=False, init=False)
     refused_a_refuted: bool = field(default=False, init=False)
     _active: list[Variable] = field(default_factory=list)
 
@@ -50,12 +53,20 @@ class View:
     def admits(self, fact: Fact) -> bool:
         if fact in self.without or fact.rests_on & self.without:
             return False
+        if fact.is_about_chance and not (fact.section.is_near or fact.commented or fact.explicit):
+            return False
+        if fact.has_operators and not fact.head and self.context.display - fact.display > _IN_MIND:
+            return False
         tainted = any(each.status == "refuted" for each in (fact, *fact.rests_on))
         if tainted and not self.with_refuted:
             self.refused_a_refuted = True
             return False
-        if not self.with_numbers and fact.is_a_number and not fact.is_a_member:
-            self.refused_a_number = True
+        if (
+            self.is_plain
+            and fact.head
+            and (fact.has_operators or (fact.is_a_number and not fact.is_a_member))
+        ):
+            self.left_one_out = True
             return False
         return True
 
@@ -85,9 +96,11 @@ class View:
 
     def _bounds(self, names: set[str]) -> list[Fact]:
         """The latest inequalities in force on some names, or on those that define them."""
+        if self.with_bounds == "none":
+            return []
         for _ in range(2):
             rules = [fact for name in names for fact in self.context.values_of(name)[:1]]
-            names = names.union(*(free_names(fact.tree) for fact in rules))
+            names = names.union(*(fact.names for fact in rules))
         found = [*self.context.cases_in_force, *self.context.bounds[-4 * _MOST_BOUNDS :]]
         bearing = [
             fact
@@ -100,9 +113,17 @@ class View:
         return sorted(bearing, key=lambda fact: -fact.number)[:_MOST_BOUNDS]
 
     def _bears(self, fact: Fact, names: set[str]) -> bool:
-        own = free_names(fact.tree)
+        own = fact.names
         rules = [rule for name in own for rule in self.context.values_of(name)[:1]]
-        return bool(own.union(*(free_names(rule.tree) for rule in rules)) & names)
+        if self.with_bounds == "own":
+            defined = {
+                x
+                for rule in rules
+                for x in free_names(rule.head.tree)
+                if rule.head and rule.names & names
+            }
+            return bool(own) and own <= names | defined
+        return bool(own.union(*(rule.names for rule in rules)) & names)
 
     def rules(self, key: str) -> list[Fact]:
         """What may give a value to a name or a family. Single members come before formulas."""
@@ -115,7 +136,7 @@ class View:
         if not self.unfolds:
             return False
         try:
-            keys = keys_in(self.context.scope().scalar(tree))
+            keys = keys_in(self.context.plain_value(tree))
         except SymqueueError:
             return False
         rules = [fact for key in keys if HOLE in key for fact in self.rules(key)]
@@ -127,7 +148,23 @@ class View:
         variable = as_variable(asked)
         if variable is None or variable in self._active or scope.depth > _DEEPEST:
             return asked
-        is_plain = type(variable) is Symbol
+        if not (self.extra or self.context.by_key.get(f"={key_of(variable)}")):
+            return asked
+        if self._active or scope.local:
+            return self._looked_up(scope, variable)
+        key = (variable, id(scope.facts), id(self))
+        if key not in scope.notes.memo:
+            outer, self.used = self.used, {}
+            try:
+                scope.notes.memo[key] = (self._looked_up(scope, variable), self.used, scope.facts)
+            finally:
+                self.used = outer
+        value, used, _ = scope.notes.memo[key]
+        self.used |= used
+        return value
+
+    def _looked_up(self, scope: PaperScope, variable: Variable) -> Value:
+        asked, is_plain = of_variable(variable), type(variable) is Symbol
         for fact in self.rules(key_of(variable)):
             assert fact.head is not None
             captured = {x: scope.local[x] for x in free_names(fact.head.body) if x in scope.local}

@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from symqueue.algebra.rational import divide, is_number
-from symqueue.algebra.unknowns import leaves
+from symqueue.algebra.unknowns import key_of, leaves
 from symqueue.checking.argument.context.reduction import Comparison
+from symqueue.checking.argument.evidence.probe import Probe
+from symqueue.checking.argument.evidence.witnesses import is_evaluable
 from symqueue.checking.claims import Repair
 from symqueue.checking.repair.mutations import Mutation, mutations, places
-from symqueue.errors import SymqueueError
+from symqueue.errors import OutOfWork, SymqueueError
 from symqueue.formula.expression import tree_of
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import (
@@ -32,8 +34,9 @@ from symqueue.formula.tree import (
     map_children,
     walk,
 )
+from symqueue.limits import metered, spend
 
-_NODES = 16_000  # the tree nodes that one search may evaluate, counted generously
+_MOST_APART = 5  # variables that are on one side only
 
 
 def normal(node: Node) -> Node:
@@ -97,6 +100,8 @@ def one_token_apart(first: Node, second: Node) -> bool:
 
 
 def _is_one_token(slip: Mutation) -> bool:
+    if isinstance(slip.old, Number) and isinstance(slip.new, Number):
+        return True
     removed, added = (
         _leaves_of(slip.old) - _leaves_of(slip.new),
         _leaves_of(slip.new) - _leaves_of(slip.old),
@@ -123,6 +128,8 @@ def _shielded(step: Node) -> set[int]:
 
 
 def _is_index(part: Node, top: Node) -> bool:
+    if isinstance(top, Call) and top.base == "Prob":
+        return True
     scripts = (s for n in walk(top) if isinstance(n, Name | Unknown) for s in n.subscripts)
     return isinstance(part, Name) or any(part is inner for s in scripts for inner in walk(s))
 
@@ -138,7 +145,16 @@ def _candidates(step: Chain, others: Iterable[Node]) -> list[Mutation]:
     letters = [n for n in nodes if isinstance(n, Name) and id(n) in scripts] + bound
     indices = list(dict.fromkeys([*letters, *map(Number, "012")]))[:7]
     found = mutations(step, symbols, indices) + list(_further(step, symbols))
-    return sorted(found, key=lambda slip: slip.rank)
+    return sorted(found, key=lambda slip: slip.rank + 3 * _negates_an_exponent(slip))
+
+
+def _negates_an_exponent(slip: Mutation) -> bool:
+    """Turning a fraction over reads better than giving it a negative power."""
+    return (
+        isinstance(slip.parent, Pow)
+        and isinstance(slip.parent.base, Div)
+        and isinstance(slip.new, Neg)
+    )
 
 
 def _further(step: Chain, symbols: list[Node]) -> Iterator[Mutation]:
@@ -166,6 +182,7 @@ def slip_in(
     holds: Callable[[Chain], bool],
     others: Iterable[Node] = (),
     as_evidence: bool = True,
+    share: float = 0.5,
 ) -> Mutation | None:
     """The likeliest edit after which a step `holds`. `others` lend it their symbols.
 
@@ -174,22 +191,54 @@ def slip_in(
     others = list(others)
     repeated, before = set(map(normal, others)), _cancellations(step)
     shielded = _shielded(step) if as_evidence else set()
+    deep = {id(part) for top in walk(step) if isinstance(top, Over | Call) for part in walk(top)}
+    candidates = sorted(_candidates(step, others), key=lambda slip: id(slip.old) in deep)
     size = sum(1 for _ in walk(step))
-    for slip in _candidates(step, others)[: _NODES // (10 + size // 2)]:
-        if as_evidence and (id(slip.old) in shielded or not _is_one_token(slip)):
-            continue
-        changed = slip.result()
-        if not isinstance(changed, Chain) or not holds(changed):
-            continue
-        trivial = _cancellations(changed) > before or normal(changed) in repeated
-        if not trivial or (not as_evidence and _cancellations(changed) <= before):
-            return slip
+    try:
+        with metered(share):
+            for slip in candidates:
+                if as_evidence and (id(slip.old) in shielded or not _is_one_token(slip)):
+                    continue
+                spend(1 + size // 20)
+                changed = slip.result()
+                if not isinstance(changed, Chain) or not holds(changed):
+                    continue
+                if _cancellations(changed) <= before and not (
+                    as_evidence and normal(changed) in repeated
+                ):
+                    return slip
+    except OutOfWork:
+        pass  # the likeliest edits have been tried
     return None
+
+
+def slip_by(
+    step: Chain, comparison: Comparison, others: Iterable[Node] = (), as_evidence: bool = True
+) -> Mutation | None:
+    """The likeliest edit after which a step holds by the premises of a comparison."""
+    with metered(0.2):
+        probe = Probe(comparison)
+    is_definite = all(map(is_evaluable, leaves(comparison.residual)))
+
+    def holds(changed: Chain) -> bool:
+        return probe.may_hold(changed) and comparison.would_hold(changed)
+
+    return slip_in(step, holds, others, as_evidence, 0.4 if is_definite else 0.1)
+
+
+def is_within_an_edit(comparison: Comparison) -> bool:
+    """Whether the sides are alike enough that one token could make them equal."""
+    left, right = (set(leaves(side)) for side in (comparison.left, comparison.right))
+    apart = (left ^ right) & set(leaves(comparison.residual))
+    kinds = [{key_of(v) for v in side if not is_evaluable(v)} for side in (left, right)]
+    if any(key_of(v) in kinds[0] ^ kinds[1] for v in apart):
+        return False
+    return len(apart) <= _MOST_APART and len(set(map(key_of, apart))) <= _MOST_APART - 2
 
 
 def repair_of(step: Chain, comparison: Comparison, slip: Mutation | None) -> Repair:
     """What the step should have said: after the slip's edit, or with a missing factor or value."""
-    slip = slip or slip_in(step, comparison.would_hold, as_evidence=False)
+    slip = slip or slip_by(step, comparison, as_evidence=False)
     if slip is not None:
         return Repair(str(slip), slip.result())
     left, right = step.operands
@@ -203,7 +252,7 @@ def repair_of(step: Chain, comparison: Comparison, slip: Mutation | None) -> Rep
             fixed = Chain((left, Mul((factor, right))), ("=",))
             return Repair(f"multiply the right side by {plain(factor)}", fixed)
         value = tree_of(comparison.left)
-        if is_number(comparison.left) and any(
+        if not any(leaves(comparison.left)) and any(
             isinstance(n, Number) and "." in n.text for n in walk(step)
         ):
             return Repair(derived=Chain((left, tree_of(comparison.left, 6)), ("~=",)))

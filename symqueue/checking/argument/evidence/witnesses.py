@@ -29,12 +29,14 @@ from symqueue.algebra.unknowns import Constant, Opaque, leaves
 from symqueue.checking.argument.context.reduction import Comparison
 from symqueue.checking.argument.meaning.matrices import cells_of
 from symqueue.checking.judge.points import seeded
-from symqueue.errors import SymqueueError
+from symqueue.errors import OutOfWork, SymqueueError
 from symqueue.formula.expression import tree_of
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import Node
+from symqueue.limits import metered
 
 _POINTS, _SMALL_POINTS = 24, 10
+_MOST_MISSES = 3  # points at which the sides have no value
 _FRACTIONS = ("p", "q", "r", "rho", "theta", "alpha", "z")  # letters for what is often below 1
 
 Choice = Callable[[Variable], Value]
@@ -88,23 +90,71 @@ def is_vague(*values: Value) -> bool:
 
 def samples(comparison: Comparison) -> Iterator[Sample]:
     """The sides at some admitted points, those in small numbers first."""
-    conditions = _conditions(comparison)
+    try:
+        with metered(0.1):
+            conditions = _conditions(comparison)
+    except SymqueueError:
+        return
+    if False in conditions:
+        return
     choices = chain(
         map(_small, range(_SMALL_POINTS)), (_generic(comparison, n) for n in range(_POINTS))
     )
-    for choose in choices:
+    misses = 0
+    for number, choose in enumerate(choices):
+        if misses > _MOST_MISSES and number < _SMALL_POINTS:
+            continue
         point = _Point(choose, _differing_cell(comparison))
         try:
-            left, right = point.at(comparison.left), point.at(comparison.right)
-            shown = dict(point.values)
-            if all(point.meets(condition) for condition in conditions):
-                yield Sample(shown | _solved_values(comparison, point), left, right)
+            sample = _sample_at(point, comparison, conditions)
+        except OutOfWork:
+            return
+        except SymqueueError:
+            misses += 1
+            if misses > 2 * _MOST_MISSES:
+                return
+            continue
+        if sample:
+            yield sample
+
+
+@metered(0.1)
+def _sample_at(
+    point: "_Point", comparison: Comparison, conditions: list[Condition]
+) -> Sample | None:
+    if not all(point.meets(condition) for condition in conditions):
+        return None
+    admitted, point.values = point.values, {}
+    left, right = point.at(comparison.left), point.at(comparison.right)
+    shown = dict(point.values)
+    point.values |= admitted
+    return Sample(shown | _solved_values(comparison, point), left, right)
+
+
+def generic_point(comparison: Comparison) -> Callable[[Value], Value] | None:
+    """What evaluates a value at some admitted point with no small numbers to make it vanish."""
+    if cells_of(comparison.left, comparison.right):
+        return None
+    try:
+        conditions = _conditions(comparison)
+    except SymqueueError:
+        return None
+    for number in (9, 10, 1, 11, 3, 0, 12):
+        point = _Point(_generic(comparison, number), None)
+        try:
+            if all(map(point.meets, conditions)) and point.at(comparison.residual) != 0:
+                return point.at
         except SymqueueError:
             continue
+    return None
 
 
 def counterexample(comparison: Comparison) -> Sample | None:
-    if comparison.unsolved or is_vague(comparison.left, comparison.right):
+    if (
+        comparison.unsolved
+        or comparison.is_cut_short
+        or is_vague(comparison.left, comparison.right)
+    ):
         return None
     for count, sample in enumerate(samples(comparison)):
         if sample.differs:
@@ -122,16 +172,17 @@ def _conditions(comparison: Comparison) -> list[Condition]:
         for each in comparison.solved
         if each.variable.positive
     ]
-    found = []
-    for condition in stated:
-        try:
-            found.append(
-                rewrite(condition, lambda r: NO_FACTS.compare(comparison.reduced(r.value), r.op))
-            )
-        except SymqueueError:
-            found.append(False)
+    mentioned = {*leaves(comparison.left, comparison.right)}
+    stated = [c for c in stated if c in comparison.provisos or _is_plain_or_among(c, mentioned)]
+    found = list(map(comparison.reduced_condition, stated))
     vague = [c for c in (*found, *signs) if any(is_vague(part.value) for part in relations(c))]
     return [condition for condition in (*found, *signs) if condition not in vague]
+
+
+def _is_plain_or_among(condition: Condition, variables: set[Variable]) -> bool:
+    """Whether a condition can restrict a point: an operator that is not in it can take any value."""
+    found = leaves(*(part.value for part in relations(condition)))
+    return all(is_evaluable(v) or v in variables for v in found)
 
 
 def _solved_values(comparison: Comparison, point: "_Point") -> dict[Variable, Value]:

@@ -3,14 +3,17 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 from symqueue.algebra.conditions import negate
+from symqueue.algebra.rational import Variable
+from symqueue.algebra.unknowns import key_of, leaves
 from symqueue.checking.argument.context.context import Context
-from symqueue.checking.argument.context.facts import Fact, free_names, with_supports
+from symqueue.checking.argument.context.facts import Fact, free_names, keys_in, with_supports
 from symqueue.checking.argument.context.reduction import Comparison, compare
 from symqueue.checking.argument.context.view import View
 from symqueue.checking.argument.findings import Finding, Reference
-from symqueue.checking.argument.judging.links import Link
+from symqueue.checking.argument.judging.links import ORDERINGS, Link
 from symqueue.errors import SymqueueError, TooLarge
 from symqueue.formula.expression import tree_of
 from symqueue.formula.tree import Apply, Cases, Node, Number, Over, Pow, walk
@@ -26,7 +29,10 @@ class Attempts:
 
     @cached_property
     def view(self) -> View:
-        return View(self.context, self.link.conditions, extra=self.link.supposed)
+        bounds: Literal["own", "all"] = "all" if self.link.sign in ORDERINGS else "own"
+        return View(
+            self.context, self.link.conditions, extra=self.link.supposed, with_bounds=bounds
+        )
 
     def compared(self, view: View) -> Comparison | None:
         try:
@@ -38,17 +44,28 @@ class Attempts:
 
     @cached_property
     def bare(self) -> Comparison | None:
-        """With no name replaced."""
-        return self.compared(self.view.varied(unfolds=False))
+        """By algebra alone, under the step's own conditions."""
+        return self.compared(self.view.varied(unfolds=False, with_bounds="none"))
+
+    @cached_property
+    def is_out_of_reach(self) -> bool:
+        """Whether one side has an integral or the like, and no equation in mind has one."""
+        if self.bare is None:
+            return False
+        sides = [
+            {key_of(v) for v in leaves(x) if _stays(v)} for x in (self.bare.left, self.bare.right)
+        ]
+        odd = (sides[0] ^ sides[1]) & keys_in(self.bare.residual)
+        return any(not any(map(self.view.admits, self.context.about(key))) for key in odd)
 
     @cached_property
     def general(self) -> Comparison | None:
-        """In the context, but without the numbers that it gives to names."""
-        return self.compared(self.view.varied(with_numbers=False))
+        """In the context, but without the numbers, integrals and means that it gives to names."""
+        return self.bare if self.is_out_of_reach else self.compared(self.view.varied(is_plain=True))
 
     @cached_property
     def full(self) -> Comparison | None:
-        if self.general and not self.general.view.refused_a_number:
+        if self.is_out_of_reach or (self.general and not self.general.view.left_one_out):
             return self.general
         return self.compared(self.view.varied())
 
@@ -62,8 +79,18 @@ class Attempts:
 
     def _pruned(self, proof: Comparison) -> Comparison:
         """The proof without the facts that it can spare."""
+        if (
+            proof.view.bounds
+            and self.link.sign == "="
+            and any(map(_depends_on_signs, walk(self.link.tree)))
+        ):
+            without = self.compared(proof.view.varied(with_bounds="none"))
+            proof = without if without and without.holds else proof
+        shared = free_names(self.link.left) & free_names(self.link.right)
         if 1 < len(proof.used) <= _MOST_TO_PRUNE:
-            for fact in [each for each in proof.used if each not in self.link.supposed]:
+            for fact in [
+                each for each in proof.used if each.head and free_names(each.head.tree) <= shared
+            ]:
                 fewer = self.compared(proof.view.varied(without=proof.view.without | {fact}))
                 if fewer and fewer.holds and len(fewer.used) < len(proof.used):
                     proof = fewer
@@ -78,6 +105,7 @@ class Attempts:
         """A finding that names what the comparison used, and where the step has no value."""
         facts = self.supports(comparison)
         provisos = comparison.provisos if verdict == "proved" else []
+        provisos = [c for c in provisos if comparison.reduced_condition(c) is not True]
         exceptions = dict.fromkeys(tree_of(negate(c)) for c in provisos if c is not True)
         return Finding(
             verdict,
@@ -86,6 +114,11 @@ class Attempts:
             tuple(dict.fromkeys((*cases_among(facts), *comparison.view.presumed))),
             tuple(exceptions)[:_MOST_EXCEPTIONS],
         )
+
+
+def _stays(variable: Variable) -> bool:
+    """Whether no values that are put into an unknown would evaluate it."""
+    return key_of(variable).startswith(("integral", "lim", "diff", "[", "Add", "Mul", "o(", "O("))
 
 
 def _depends_on_signs(node: Node) -> bool:
@@ -114,4 +147,4 @@ def coincidences(link: Link, proof: Comparison) -> list[Fact]:
     """The numeric values, none of them a case, that make a general-looking step hold by chance."""
     shared = free_names(link.left) & free_names(link.right)
     numbers = (f for f in proof.used if f.is_a_number and not f.is_a_member and f.status != "case")
-    return [fact for fact in numbers if free_names(fact.tree) & shared]
+    return [fact for fact in numbers if fact.names & shared]

@@ -3,17 +3,18 @@
 Each one turns a refutation into `assumed` or `undecided`, and none can give a proof.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 from flint import fmpq
 
-from symqueue.algebra.rational import divide, is_number
+from symqueue.algebra.rational import Atom, divide, is_number, variables_of
 from symqueue.algebra.unknowns import key_of, leaves
 from symqueue.checking.argument.context.facts import Fact, free_names
 from symqueue.checking.argument.context.reduction import Comparison, compare
 from symqueue.checking.argument.evidence.slips import normal
+from symqueue.checking.argument.evidence.witnesses import is_evaluable, samples
 from symqueue.checking.argument.findings import Finding
 from symqueue.checking.argument.judging import cues
 from symqueue.checking.argument.judging.attempts import Attempts, names_of, references
@@ -53,7 +54,10 @@ def misreading(attempts: Attempts, comparison: Comparison) -> Finding | None:
         m.other_reading or tree for m, tree in zip(link.members, link.tree.operands, strict=True)
     )
     if others != link.tree.operands and comparison.would_hold(Chain(others, ("=",))):
-        return Finding("undecided", "it holds only if a/bc means (a/b)c; add brackets")
+        return Finding(
+            "undecided",
+            f"it holds only if it is read as {plain(Chain(others, link.tree.operators))}; add brackets",
+        )
     if _converts_units(link, comparison):
         return Finding("assumed", "it seems to convert between units")
     return None
@@ -123,11 +127,13 @@ def excuse(attempts: Attempts, may_be_solved: bool) -> Finding | None:
     """An equation that is not in force, but which is said nearby and would make the step hold."""
     link, context = attempts.link, attempts.context
     names = free_names(link.tree).union(
-        *(free_names(f.tree) for f in (attempts.full.used if attempts.full else ()))
+        *(f.names for f in (attempts.full.used if attempts.full else ()))
     )
     heard: list[Fact] = []
     for tree, detail, advice in _candidates(attempts, may_be_solved):
-        if not free_names(tree) & names or (normal(tree) == normal(link.equation) and not advice):
+        if not free_names(tree.operands[0]) & names or (
+            normal(tree) == normal(link.equation) and not advice
+        ):
             continue
         fact = context.fact(tree, "case", link.reference)
         fact.head = context.head(fact, 0)
@@ -147,14 +153,25 @@ def _holds_with(attempts: Attempts, facts: tuple[Fact, ...]) -> bool:
         found = compare(attempts.view.varied(extra=(*facts, *link.supposed)), link.left, link.right)
     except SymqueueError:
         return False
-    return found.holds and any(fact in found.used for fact in facts)
+    if not any(fact in found.used for fact in facts):
+        return False
+    has_functions = any(type(v) is Atom for v in variables_of(found.residual))
+    if found.holds or not has_functions or not all(map(is_evaluable, leaves(found.residual))):
+        return found.holds
+    tried = [sample.differs for sample in islice(samples(found), 6)]
+    return bool(tried) and not any(tried)
 
 
 def _candidates(attempts: Attempts, may_be_solved: bool) -> Iterator[tuple[Chain, str, str]]:
     """Equations, each with what to say if it explains the step, and the comment that states it."""
     link, context = attempts.link, attempts.context
     remarks = [tree for formula in link.row.remarks if (tree := formula.tree)]
-    said = [*remarks, *(fact.tree for fact in reversed(context.hearsay[-_HEARD:]))]
+    heard = [
+        f
+        for f in context.hearsay[-_HEARD:]
+        if f.display + 1 >= context.display or not (f.brief or is_literal(f.tree.operands[1]))
+    ]
+    said = [*remarks, *(fact.tree for fact in reversed(heard))]
     usual = [tree for tree in _CONVENTIONS if not context.has_value(tree.operands[0].base)]
     for tree in (*said, *usual):
         if tree.operators[0] in ("=", ":="):
@@ -169,5 +186,9 @@ def _candidates(attempts: Attempts, may_be_solved: bool) -> Iterator[tuple[Chain
         subject = tree.operands[0]
         if may_be_solved:
             yield tree, f"it is solved or used later, in {plain(tree)}", ""
-        elif isinstance(subject, Name) and not context.has_value(re.sub(r"\s", "", plain(subject))):
+        elif (
+            isinstance(subject, Name)
+            and not context.has_value(plain(subject))
+            and not is_literal(tree.operands[1])
+        ):
             yield tree, f"it holds if {plain(tree)}, which the text says only later", ""

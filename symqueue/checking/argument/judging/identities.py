@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from symqueue.algebra.unknowns import Constant, Opaque, leaves
-from symqueue.checking.argument.context.facts import Fact, free_names
+from symqueue.checking.argument.context.facts import Fact
 from symqueue.checking.argument.findings import Finding
 from symqueue.checking.argument.judging.attempts import Attempts, cases_among, references
 from symqueue.checking.claims import Claim
@@ -31,9 +31,10 @@ from symqueue.formula.tree import (
     unplaced,
     walk,
 )
+from symqueue.limits import metered
 
 _BRANCHING = ("min", "max", "abs", "pos", "ind", "floor", "ceil", "mod", "binomial")
-_DEEPEST = 6
+_DEEPEST, _LARGEST = 6, 400
 
 
 def needs_splitting(attempts: Attempts) -> bool:
@@ -75,8 +76,8 @@ def _inlined(attempts: Attempts, tree: Node, used: dict[Fact, None]) -> Node:
         bound = {name for node in walk(tree) if isinstance(node, Binder) for name in node.names}
         names = {node for node in walk(tree) if isinstance(node, Name) and node.base not in bound}
         rules = [fact for name in names for fact in attempts.view.rules(full_name(name))[:1]]
-        rules = [f for f in rules if f.head and not f.conditions and not free_names(f.tree) & bound]
-        if not rules:
+        rules = [f for f in rules if f.head and not f.conditions and not f.names & bound]
+        if not rules or not _is_plain(tree) or len(list(walk(tree))) > _LARGEST:
             break
         for fact in rules:
             assert fact.head is not None
@@ -110,7 +111,8 @@ def as_a_claim(attempts: Attempts) -> Finding | None:
         if _is_signed(attempts, name)
     ]
     statement = unplaced(Statement((step,), tuple(ranges), tuple(conditions)))
-    result = check_claim(Claim(Source(statement)), Namespace().declare(symbols))
+    with metered(1000 if link.row.is_claim or ranges else 0.5):
+        result = check_claim(Claim(Source(statement)), Namespace().declare(symbols))
     if result.verdict == "unreadable":
         return None
     facts = [*used, *view.bounds]

@@ -1,12 +1,13 @@
 """An inequality: proved where the signs decide it, and otherwise a premise."""
 
 from dataclasses import replace
+from itertools import islice
 
-from symqueue.algebra.conditions import Condition
+from symqueue.algebra.conditions import Condition, relations
 from symqueue.algebra.decide import reals
 from symqueue.algebra.decide.positivity import by_extremes, decide
 from symqueue.algebra.decide.signs import NO_FACTS
-from symqueue.algebra.rational import Symbol
+from symqueue.algebra.rational import Symbol, Variable
 from symqueue.algebra.unknowns import Constant, leaves
 from symqueue.checking.argument.context.facts import with_supports
 from symqueue.checking.argument.context.reduction import Comparison
@@ -18,7 +19,9 @@ from symqueue.checking.argument.judging.links import Link, Ruling, is_literal
 from symqueue.checking.argument.judging.numbers import fails_when_rounded
 from symqueue.checking.argument.meaning.matrices import cells_of
 from symqueue.checking.claims import Repair
+from symqueue.errors import TooLarge
 from symqueue.formula.tree import Call, Chain, Name, Number, Unknown
+from symqueue.limits import metered
 
 _FLIPPED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "!=": "="}
 _FEW_SYMBOLS = 4  # more than this is not worth the time of real algebra, except in a claim
@@ -26,7 +29,8 @@ _FEW_SYMBOLS = 4  # more than this is not worth the time of real algebra, except
 
 def inequality(attempts: Attempts) -> Ruling:
     link = attempts.link
-    for comparison in (attempts.bare, attempts.general, attempts.full):
+    for name in ("bare", "general", "full"):
+        comparison: Comparison | None = getattr(attempts, name)
         if comparison and (certificate := _certificate(link, comparison)):
             finding = attempts.finding(
                 "proved", f"by {certificate}{_for_all(comparison)}", comparison
@@ -56,6 +60,14 @@ def _is_arithmetic(link: Link, found: Comparison) -> bool:
 
 
 def _certificate(link: Link, comparison: Comparison) -> str | None:
+    try:
+        with metered(1 if link.row.is_claim else 0.2):
+            return _by_signs(link, comparison)
+    except TooLarge:
+        return None
+
+
+def _by_signs(link: Link, comparison: Comparison) -> str | None:
     residual, facts = comparison.residual, comparison.scope.facts
     if is_vague(comparison.left, comparison.right) or cells_of(residual):
         return None
@@ -74,12 +86,20 @@ def _certificate(link: Link, comparison: Comparison) -> str | None:
             else None
         )
     symbols = set(leaves(residual))
+    if not symbols <= _signed(comparison):
+        return None
     if not link.row.is_claim and _counterexample(link, comparison, exact=True):
         return None
     work = reals.WORK // 10 if len(symbols) <= _FEW_SYMBOLS else 0
     if by_extremes(goal, facts):
         return "the signs of the factors"
     return decide(goal, facts, work).certificate
+
+
+def _signed(comparison: Comparison) -> set[Variable]:
+    """The variables that a proof can cope with: all but the unknowns on which nothing is said."""
+    said = leaves(*(part.value for part in relations(comparison.scope.facts.condition)))
+    return {*said, *(v for v in leaves(comparison.residual) if is_evaluable(v))}
 
 
 def _for_all(comparison: Comparison) -> str:
@@ -93,7 +113,7 @@ def _counterexample(link: Link, comparison: Comparison, exact: bool = False) -> 
         comparison.unsolved or not all(map(is_evaluable, leaves(comparison.residual)))
     ):
         return None
-    for sample in samples(comparison):
+    for sample in islice(samples(comparison), 4 if exact else None):
         if NO_FACTS.compare(sample.left, link.sign, sample.right) is False:
             if exact or sample.left == sample.right or fails_when_rounded(link, comparison, sample):
                 return sample

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from symqueue.checking.argument.context.facts import Fact, Status
 from symqueue.checking.argument.findings import Finding, Reference
 from symqueue.checking.argument.passages import Formula, Member, Row
+from symqueue.formula.syntax.dots import DOTS
 from symqueue.formula.tree import Chain, Name, Node, Unknown, walk
 
 ORDERINGS = ("<", "<=", ">", ">=", "!=")
@@ -72,7 +73,9 @@ class Ruling:
 
 def neighbours(formula: Formula) -> Iterator[tuple[int, str, int]]:
     """The positions of each two neighbours among the readable members, with the sign between."""
-    readable = [place for place, member in enumerate(formula.members) if member.tree]
+    readable = [
+        place for place, member in enumerate(formula.members) if member.tree not in (None, DOTS)
+    ]
     for first, second in zip(readable, readable[1:], strict=False):
         if sign := _composed(formula.signs[first:second]):
             yield first, sign, second

@@ -8,19 +8,26 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from symqueue.algebra.rational import Symbol, Variable, factors, is_number, parts
-from symqueue.algebra.unknowns import Constant, Opaque, leaves
+from symqueue.algebra.unknowns import Constant, Opaque, key_of, leaves
 from symqueue.checking.argument.context.facts import Fact, free_names, subjects_in, with_supports
 from symqueue.checking.argument.context.reduction import Comparison
-from symqueue.checking.argument.evidence.slips import repair_of, slip_in
-from symqueue.checking.argument.evidence.witnesses import Sample, counterexample, is_evaluable
+from symqueue.checking.argument.evidence.slips import is_within_an_edit, normal, repair_of, slip_by
+from symqueue.checking.argument.evidence.witnesses import (
+    Sample,
+    counterexample,
+    is_evaluable,
+    is_vague,
+)
 from symqueue.checking.argument.findings import Finding
 from symqueue.checking.argument.judging import cues, explanations
 from symqueue.checking.argument.judging.attempts import Attempts
 from symqueue.checking.argument.judging.links import is_literal
 from symqueue.checking.argument.judging.numbers import fails_when_rounded
 from symqueue.checking.repair.mutations import Mutation
+from symqueue.formula.syntax.paper.usage import Key
 from symqueue.formula.tree import Mul, Name, Node, Over, Unknown, walk
 
+_RECENT_DISPLAYS = 6
 _SHORT = 3  # terms of a factor that can be read as a substitution, such as p + q - 1
 
 
@@ -47,7 +54,16 @@ class Inquiry:
         link = self.attempts.link
         solved = [fact for each in self.comparison.solved for fact in each.used]
         others = [fact.tree for fact in dict.fromkeys([*self.comparison.used, *solved])]
-        return slip_in(link.equation, self.comparison.would_hold, others[:6])
+        if not is_within_an_edit(self.comparison):
+            return None
+        slip = slip_by(link.equation, self.comparison, others[:6])
+        if (
+            slip
+            and is_literal(slip.old) != is_literal(slip.new)
+            and any(f.is_a_number for f in self.facts)
+        ):
+            return None  # some name or other often has the number that is needed
+        return slip
 
     @property
     def is_firm(self) -> bool:
@@ -55,6 +71,18 @@ class Inquiry:
         if self.comparison.view.presumed or self.comparison.passed_over:
             return False
         return all(fact.section.is_near and not fact.soft for fact in self.facts)
+
+    @property
+    def is_recent(self) -> bool:
+        """Whether no unknown has its value from far back, or from before a change of meanings."""
+        context = self.attempts.context
+        for fact in self.facts:
+            is_far = context.display - fact.display > _RECENT_DISPLAYS
+            if is_far and (
+                fact.head is None or fact.is_a_member or fact.number < context.last_change
+            ):
+                return False
+        return True
 
     @property
     def is_stale(self) -> bool:
@@ -71,9 +99,14 @@ class Inquiry:
         )
 
     def shows_a_mistake(self) -> bool:
-        link = self.attempts.link
-        if self.is_stale or self.sample is None:
+        if self.is_stale or is_vague(self.comparison.left, self.comparison.right):
             return False
+        if is_within_an_edit(self.comparison) or self.is_definite:
+            return self.sample is not None and self._has_evidence()
+        return False
+
+    def _has_evidence(self) -> bool:
+        link = self.attempts.link
         if not any(leaves(self.comparison.residual)):
             return self._is_bad_arithmetic()
         if is_literal(link.left) or is_literal(link.right):
@@ -82,16 +115,19 @@ class Inquiry:
             return False
         if self._rewrites():
             return True
-        if self.slip is None or self._substitutes():
+        if not (link.is_later or (self.is_firm and self.is_recent)):
             return False
-        return link.is_later or self.is_firm
+        return self.slip is not None and not self._substitutes()
 
     def _is_bad_arithmetic(self) -> bool:
         """The sides differ by a number. If premises made them so, it may be a new premise."""
-        premises = any(fact.head is None for fact in self.facts)
-        if self.is_firm and not premises:
+        link = self.attempts.link
+        premises = [fact for fact in self.facts if fact.head is None]
+        if self.is_firm and self.is_recent and not premises:
             return True
-        return self.slip is not None and (self.attempts.link.is_later or self.is_firm)
+        if any(normal(link.left) in map(normal, fact.tree.operands) for fact in premises):
+            return False
+        return (link.is_later or self.is_firm) and self.is_recent and self.slip is not None
 
     def _is_a_wrong_sum(self) -> bool:
         """A sum that has a closed form is set to a number, and no constant is there to be fixed."""
@@ -121,8 +157,10 @@ class Inquiry:
     def _rewrites(self) -> bool:
         """Whether the step only rearranges what it has, so that it must hold for all values."""
         link, found = self.attempts.link, self.comparison
-        if not (self.is_firm and self.is_definite):
+        if not (self.is_firm and self.is_recent and self.is_definite):
             return False
+        if any(Key(key_of(v), False) in found.scope.kinds.random for v in leaves(found.residual)):
+            return False  # a random variable may take only values at which the step holds
         left, right = set(leaves(found.left)), set(leaves(found.right))
         unknowns = [v for v in leaves(found.residual) if isinstance(v, Constant | Opaque)]
         evaluates = any(isinstance(node, Over) for node in walk(link.tree)) and not unknowns

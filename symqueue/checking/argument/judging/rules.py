@@ -1,9 +1,9 @@
 """The order in which the rules are tried on one step."""
 
-from dataclasses import replace
 from itertools import islice
 
-from symqueue.algebra.intervals import approximate
+from symqueue.algebra.calculus.linear import Run
+from symqueue.algebra.intervals import enclosure
 from symqueue.algebra.rational import Atom, all_variables
 from symqueue.algebra.unknowns import Constant, Opaque, key_of, leaves
 from symqueue.checking.argument.context.facts import Fact, free_names, keys_in, with_supports
@@ -20,6 +20,7 @@ from symqueue.checking.argument.judging.numbers import by_rounding
 from symqueue.errors import SymqueueError, TooLarge, Undefined
 from symqueue.formula.evaluation.comparing import MEMBERSHIP, last_digit
 from symqueue.formula.spelling import plain
+from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
 
 _TEST_POINTS = 8
 
@@ -32,7 +33,12 @@ def ruling_on(attempts: Attempts, candidate: Fact) -> Ruling:
     is_rounded = link.sign == "~=" and last_digit(link.right) is not None
     if link.sign not in (*ORDERINGS, "=", ":=", "=:") and not is_rounded:
         return _approximation(attempts)
-    if not link.row.is_claim and (repeated := _repeated(attempts, candidate)):
+    is_an_identity = candidate.is_equation and candidate.difference == 0
+    if (
+        not link.row.is_claim
+        and not is_an_identity
+        and (repeated := _repeated(attempts, candidate))
+    ):
         if repeated.status == "refuted":
             detail = f"it repeats {repeated.reference.name}, which is refuted"
             return Ruling(Finding("undecided", detail, (repeated.reference,)))
@@ -71,11 +77,8 @@ def _approximation(attempts: Attempts) -> Ruling:
 
 
 def _has_impossible_conditions(attempts: Attempts) -> bool:
-    if not attempts.link.conditions:
-        return False
-    scope = attempts.view.varied(unfolds=False, without=frozenset(attempts.context.cases)).scope()
-    scope = replace(scope, facts=type(scope.facts)())
-    for condition in attempts.link.conditions:
+    scope, names = attempts.context.scope(), free_names(attempts.link.tree)
+    for condition in (each for each in attempts.link.conditions if free_names(each) & names):
         try:
             truth = scope.truth(condition)
         except SymqueueError:
@@ -88,7 +91,7 @@ def _has_impossible_conditions(attempts: Attempts) -> bool:
 
 def _repeated(attempts: Attempts, candidate: Fact) -> Fact | None:
     """The unproved fact that the step merely states again, for all the same indices."""
-    context, wanted = attempts.context, normal(candidate.tree)
+    context = attempts.context
     if candidate.is_equation:
         found = [fact for key in sorted(candidate.keys)[:2] for fact in context.about(key)]
     else:
@@ -98,7 +101,9 @@ def _repeated(attempts: Attempts, candidate: Fact) -> Fact | None:
             fact.conditions and fact.conditions != candidate.conditions and not fact.generic
         ):
             continue
-        if normal(fact.tree) == wanted or normal(fact.renamed(candidate.generic)) == wanted:
+        if fact.keys == candidate.keys and normal(fact.renamed(candidate.generic)) == normal(
+            candidate.tree
+        ):
             return fact
     return None
 
@@ -108,7 +113,7 @@ def _head_side(attempts: Attempts, candidate: Fact) -> int | None:
     link, context = attempts.link, attempts.context
     for side in (1, 0) if link.sign == "=:" else (0, 1):
         head = context.head(candidate, side)
-        if head is None:
+        if head is None or (side == 1 and free_names(head.tree) <= INDEX_LETTERS):
             continue
         key = key_of(head.pattern)
         is_new = key not in context.first_seen and not any(
@@ -138,7 +143,8 @@ def _equation(attempts: Attempts, candidate: Fact) -> Ruling:
         return values.afresh(attempts, candidate, side, explicit=True)
     if side is not None and explicit:
         return Ruling(Finding(DEFINED, f"it agrees with {old[0].reference.name}"))
-    if ruling := _proof(attempts, None if old else side):
+    is_unheard_of = side is not None and not old and not _is_mentioned(attempts, candidate)
+    if not is_unheard_of and (ruling := _proof(attempts, None if old else side)):
         return ruling
     if link.row.is_claim:
         return Ruling(_claim(attempts))
@@ -149,10 +155,24 @@ def _equation(attempts: Attempts, candidate: Fact) -> Ruling:
     return _unproved(attempts)
 
 
+def _is_mentioned(attempts: Attempts, candidate: Fact) -> bool:
+    """Whether any equation so far holds the candidate's head, so that its value might follow."""
+    assert candidate.head is not None
+    head = candidate.head.pattern
+    facts = (*attempts.context.about(key_of(head)), *attempts.link.supposed)
+    if isinstance(head, Opaque) and head.form.nature == "operator":
+        return any(fact.head is None or fact.head.pattern != head for fact in facts)
+    return bool(facts)
+
+
 def _names_it_anew(attempts: Attempts, candidate: Fact) -> bool:
     """Whether the right side is a name never seen before, which then becomes the head."""
     head = attempts.context.head(candidate, 1)
-    if head is None or key_of(head.pattern) in attempts.context.first_seen:
+    if (
+        head is None
+        or key_of(head.pattern) in attempts.context.first_seen
+        or free_names(head.tree) <= INDEX_LETTERS
+    ):
         return False
     candidate.head = head
     return True
@@ -196,26 +216,35 @@ def _claim(attempts: Attempts) -> Finding:
 
 def _unproved(attempts: Attempts) -> Ruling:
     found = attempts.full or attempts.general or attempts.bare
-    if found is None or isinstance(attempts.obstacle, TooLarge):
+    if found is None or (attempts.bare is None and isinstance(attempts.obstacle, TooLarge)):
         assert attempts.obstacle is not None
         serious = isinstance(attempts.obstacle, TooLarge | Undefined)
         return Ruling(Finding("undecided" if serious else "assumed", attempts.obstacle.message))
+    if isinstance(attempts.obstacle, TooLarge):
+        return Ruling(
+            Finding(
+                "assumed",
+                f"it was not compared with the context, since {attempts.obstacle.message}",
+            ),
+            "premise",
+        )
     for inquiry in inquiries(attempts):
         if inquiry.shows_a_mistake():
             finding = inquiry.refutation()
             return Ruling(finding, "refuted" if finding.verdict == "refuted" else "premise")
-    if finding := _tested(attempts, found):
+    if finding := _tested(attempts, attempts.general or found):
         return Ruling(finding, "premise")
     if finding := explanations.from_a_refuted_step(attempts):
         return Ruling(finding, "refuted")
     if not any(leaves(found.residual)) and found.used and not found.scope.decimals:
         detail = f"it contradicts {names_of(found.used)}"
         return Ruling(
-            Finding("assumed", detail, references(found.used)),
+            Finding("assumed", detail),
             "premise",
             conflicts=list(found.used),
         )
-    if keys_in(found.residual) and attempts.link.is_later and not is_literal(attempts.link.right):
+    is_simple = all(map(is_evaluable, leaves(found.residual))) and len(keys_in(found.residual)) < 6
+    if is_simple and attempts.link.is_later and not is_literal(attempts.link.right):
         if finding := explanations.excuse(attempts, may_be_solved=False):
             return Ruling(finding, "premise")
     return Ruling(Finding("assumed", _why_assumed(found)), "premise")
@@ -229,12 +258,12 @@ def _why_assumed(found: Comparison) -> str:
 
 def _tested(attempts: Attempts, found: Comparison) -> Finding | None:
     """Evidence for an identity in functions whose relations the algebra does not know."""
-    functions = any(isinstance(v, Atom) for v in all_variables(found.residual))
+    functions = any(type(v) is Atom or isinstance(v, Run) for v in all_variables(found.residual))
     if not functions or not all(map(is_evaluable, leaves(found.residual))):
         return None
     count = 0
-    for sample in islice(samples(found), 3 * _TEST_POINTS):
-        if sample.differs or abs(approximate(sample.left - sample.right + 1, 25) - 1) * 10**20 > 1:
+    for sample in islice(samples(found), 2 * _TEST_POINTS):
+        if not abs(enclosure(sample.left - sample.right, {})) * 10**40 < 1:
             return None
         count += 1
     if count < _TEST_POINTS:

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from symqueue.algebra.rational import is_number
+from symqueue.algebra.rational import is_number, of_variable
 from symqueue.algebra.unknowns import key_of, leaves
 from symqueue.checking.argument.context import solutions
+from symqueue.checking.argument.context.context import Context
 from symqueue.checking.argument.context.facts import (
     Fact,
     free_names,
@@ -13,8 +14,8 @@ from symqueue.checking.argument.context.facts import (
     with_supports,
 )
 from symqueue.checking.argument.context.reduction import Comparison
-from symqueue.checking.argument.evidence.slips import one_token_apart, slip_in
-from symqueue.checking.argument.evidence.witnesses import counterexample
+from symqueue.checking.argument.evidence.slips import is_within_an_edit, one_token_apart, slip_in
+from symqueue.checking.argument.evidence.witnesses import counterexample, is_vague
 from symqueue.checking.argument.findings import DEFINED, Finding
 from symqueue.checking.argument.judging import cues, explanations, laws
 from symqueue.checking.argument.judging.attempts import Attempts, cases_among, names_of, references
@@ -22,8 +23,10 @@ from symqueue.checking.argument.judging.links import Ruling, is_literal
 from symqueue.checking.argument.judging.mistakes import Inquiry, inquiries
 from symqueue.checking.claims import Repair
 from symqueue.formula.tree import Chain
+from symqueue.limits import spend
 
 _RECENT_DISPLAYS = 3
+_TRIAL_COST = 60  # of putting one edited value into an equation
 
 
 def earlier_values(attempts: Attempts, candidate: Fact) -> list[Fact]:
@@ -94,31 +97,37 @@ def second_value(attempts: Attempts, candidate: Fact, side: int, old: Fact) -> R
         and _leaves_room(found, candidate, old)
     ):
         return Ruling(Finding("assumed", f"it adds to {old.reference.name}"), "premise", side)
-    if not old.section.is_near and subjects_in(found.residual) and _is_open_ended(attempts, old):
+    if not old.section.is_near and old.has_operators and not candidate.has_operators:
         return Ruling(Finding("assumed", f"it adds to {old.reference.name}"), "premise", side)
     return afresh(attempts, candidate, side)
-
-
-def _is_open_ended(attempts: Attempts, old: Fact) -> bool:
-    """Whether the old value is an operator, such as a mean, that a formula may well evaluate."""
-    found = attempts.full
-    assert found is not None
-    return any(getattr(v, "form", None) and v.form.nature == "operator" for v in leaves(found.left))
 
 
 def _leaves_room(found: Comparison, candidate: Fact, old: Fact) -> bool:
     """Whether both values can hold, because something in them has no value yet."""
     if not any(leaves(found.residual)) or (old.is_a_number and not candidate.is_a_number):
         return False
-    return bool(subjects_in(found.residual)) or candidate.is_a_number
+    if candidate.is_a_number and (old.display == candidate.display or old.has_operators):
+        return True
+    return bool(subjects_in(found.residual))
 
 
 def _contradicts(inquiry: Inquiry, candidate: Fact, old: Fact, adjacent: bool) -> bool:
     assert candidate.head is not None and old.head is not None
     found = inquiry.comparison
-    if inquiry.is_stale or found.view.presumed or inquiry.sample is None:
-        return False
     new, before = candidate.head.body, old.head.body
+    context = inquiry.attempts.context
+    if not adjacent and _follows_a_change(context, candidate, old):
+        return False
+    if inquiry.is_stale or found.view.presumed or is_vague(found.left, found.right):
+        return False
+    if not (inquiry.is_definite or is_within_an_edit(found)) or inquiry.sample is None:
+        return False
+    if (
+        is_literal(new)
+        and is_literal(before)
+        and old.reference.origin[:2] == candidate.reference.origin[:2]
+    ):
+        return False  # the heads of a table's columns
     if is_literal(new) or is_literal(before):
         computed = not is_literal(before) or inquiry.attempts.link.is_later
         return (
@@ -141,6 +150,15 @@ def _contradicts(inquiry: Inquiry, candidate: Fact, old: Fact, adjacent: bool) -
             left == right or (not subjects_in(found.residual) and (left <= right or right <= left))
         )
     )
+
+
+def _follows_a_change(context: Context, candidate: Fact, old: Fact) -> bool:
+    """Whether the text has turned to another system since, by new values or a new symbol."""
+    since = (context.first_seen.get(key, 0) for key in candidate.keys - old.keys)
+    is_symbolic = not old.has_operators and not subjects_in(
+        old.difference - of_variable(old.head.pattern) if old.head else 0
+    )
+    return context.last_change > old.number or (is_symbolic and any(n > old.number for n in since))
 
 
 def _is_another_instance(candidate: Fact, old: Fact) -> bool:
@@ -212,6 +230,7 @@ def _failed_solution(attempts: Attempts, candidate: Fact, trial: solutions.Trial
     def solves(changed: Chain) -> bool:
         if candidate.head is None or changed.operands[0] != candidate.head.tree:
             return False
+        spend(_TRIAL_COST)
         mended = solutions.with_value(candidate, changed.operands[1])
         if not solutions.tried(mended, attempts.view, [equation]).solves:
             return False
@@ -224,10 +243,10 @@ def _failed_solution(attempts: Attempts, candidate: Fact, trial: solutions.Trial
     concluded = recent and (link.row.formulas[1:] or cues.CONCLUDING.search(link.row.beside))
     if is_literal(candidate.head.body) and not (concluded and not any(leaves(comparison.residual))):
         return None
-    names = free_names(step).union(*(free_names(fact.tree) for fact in used))
-    closed = free_names(equation.tree) - {*equation.generic} <= names
-    closed = closed and names - {*candidate.generic} <= free_names(equation.tree).union(
-        *(free_names(f.tree) for f in used)
+    names = free_names(step).union(*(fact.names for fact in used))
+    closed = equation.names - {*equation.generic} <= names
+    closed = closed and names - {*candidate.generic} <= equation.names.union(
+        *(f.names for f in used)
     )
     slip = slip_in(step, solves, [equation.tree], as_evidence=False)
     evident = slip is not None and (closed or slip.rank < 3) and (recent or candidate.generic)

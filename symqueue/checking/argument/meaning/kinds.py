@@ -27,6 +27,7 @@ from symqueue.formula.tree import (
 )
 
 MOMENTS = ("E", "Var", "Cov")
+_PARAMETERS = ("lambda", "mu", "rho", "alpha", "beta", "a", "b", "c", "p")
 _SIGNED_SETS = ("RR", "ZZ", "CC", "bold(R)", "bold(Z)")
 
 
@@ -155,4 +156,5 @@ def _random_names(node: Node) -> Iterator[Key]:
         capitals = [name for name in names if is_capital(name.base)]
         if is_event and not capitals:
             names = list(_outer_names(next(children(argument))))
-        yield from map(key_of_name, capitals or names)
+        others = [name for name in names if letter_of(name.base) not in _PARAMETERS]
+        yield from map(key_of_name, capitals or others)

@@ -62,6 +62,12 @@ def with_runs(node: Node, value_of: ValueOf) -> Node:
         next(name for name in ("k", "i", "j", "ell", "m", "kappa", "iota") if name not in used)
     )
     guess = _Search(before, after, index, value_of).best()
+    if guess is None and after and DOTS not in after:
+        before, after = after[::-1], before[::-1]  # it counts down; sums and products commute
+        cut, guess = (
+            len(before),
+            _Search(before, after, index, value_of).best() if isinstance(node, Add) else None,
+        )
     if guess is None:
         return node
     binder = Binder((index.base,), Apply("range", (integer(guess.first), guess.last)))
@@ -127,6 +133,10 @@ class _Search:
             term, integer(place - matched), self.before[-matched - 1]
         ):
             matched += 1
+        if place - matched + 1 < 0 or (
+            matched > 1 and self.gives(term, integer(place), self.before[-2])
+        ):
+            return None  # terms that repeat show no pattern
         indexed = any(isinstance(part, Name) and part.subscripts for part in walk(term))
         ending = self._ending(term, place)
         if ending is None:
@@ -147,7 +157,8 @@ class _Search:
         differences = [
             Add((a, Neg(b))) for a in names[:3] for b in parts if a != b and len(parts) < 6
         ]
-        for part in (*parts, *differences):
+        new = _names(self.after[0]) - _names(self.before[-1])
+        for part in (each for each in (*parts, *differences) if new <= _names(each)):
             for offset in (0, -1, 1):
                 if isinstance(part, Number) and part.value + offset <= place:
                     continue
@@ -159,6 +170,10 @@ class _Search:
                         count += 1
                     return _shifted(part, offset + count - 1), count
         return None
+
+
+def _names(node: Node) -> set[str]:
+    return {part.base for part in walk(node) if isinstance(part, Name)}
 
 
 def _is_whole(node: Node) -> bool:

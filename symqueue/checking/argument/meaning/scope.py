@@ -5,23 +5,26 @@ Names that the context defines are replaced by their values as they are met.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Protocol
 
 from symqueue.algebra import functions
 from symqueue.algebra.calculus import linear
 from symqueue.algebra.conditions import Condition, Relation, all_of, any_of, negate
-from symqueue.algebra.decide.signs import is_integer
-from symqueue.algebra.rational import Value, all_variables, of_variable, tidy, total
+from symqueue.algebra.decide.signs import Facts, is_integer
+from symqueue.algebra.rational import Symbol, Value, all_variables, of_variable, tidy, total
 from symqueue.algebra.unknowns import HOLE, Form, Nature, unknown
 from symqueue.checking.argument.meaning import chance, matrices
 from symqueue.checking.argument.meaning.kinds import MOMENTS, Kinds, key_of_name, letter_of
-from symqueue.errors import NeedsNumber, Undefined
+from symqueue.errors import NeedsNumber, Undefined, Unreadable
 from symqueue.formula.evaluation import operations, values
+from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.evaluation.scope import Scope, has_index_in
 from symqueue.formula.names import FUNCTIONS, GREEK
 from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.syntax.dots import DOTS
 from symqueue.formula.syntax.paper.limits import UNNAMED
+from symqueue.formula.syntax.paper.names import is_word
 from symqueue.formula.tree import (
     EVERYTHING,
     INFINITY,
@@ -46,7 +49,7 @@ from symqueue.formula.tree import (
     children,
     split_scripts,
 )
-from symqueue.limits import within
+from symqueue.limits import spend, within
 
 ENDLESS = unknown(Form("infinity", "vague"))
 ORDERS_OF_GROWTH = ("o", "O", "Theta", "Omega", "cal(O)", "cal(o)")
@@ -64,10 +67,33 @@ class Knowledge(Protocol):
     def exceptional(self, tree: Node) -> bool: ...
 
 
+def is_differential(node: Node) -> bool:
+    """Whether a factor is an operator such as ∂_x or ∇², which acts on what follows it."""
+    name = node.base if isinstance(node, Pow) else node
+    return isinstance(name, Name) and letter_of(name.base) in ("partial", "nabla")
+
+
+class _Noting(Scope):
+    """A scope that only notes the conditions that it needs."""
+
+    def require(self, condition: Condition, otherwise: str = "") -> None:
+        self.notes.provisos[condition] = None
+
+
+@lru_cache(maxsize=2048)
+def _power(
+    base: Value, exponent: Value, known: tuple[Condition, ...]
+) -> tuple[Value, tuple[Condition, ...]]:
+    """A power, and the conditions under which it is real. A paper has the same few many times."""
+    scope = _Noting(Namespace(), facts=Facts(known))
+    return scope.power(base, exponent), tuple(scope.notes.provisos)
+
+
 @dataclass(frozen=True, eq=False)
 class PaperScope(Scope):
     kinds: Kinds = field(default_factory=Kinds)
     knowledge: Knowledge | None = None
+    nesting: int = 0  # how many times names have been bound around this evaluation
     held: frozenset[Value] = frozenset()  # conditions in force that are no arithmetic
     decimals: dict[str, Value] = field(default_factory=dict)  # those met, each with its nudge
 
@@ -95,7 +121,12 @@ class PaperScope(Scope):
             self.notes.memo[key] = (super().evaluate(node), node, self.facts, self.knowledge)
         return self.notes.memo[key][0]
 
+    def _new_index(self, integer: bool) -> Symbol:
+        """An index that no enclosing binder has. Its name repeats, so that caches serve."""
+        return Symbol(f"#index at {self.nesting}", positive=False, integer=integer)
+
     def _evaluate(self, node: Node) -> Value:
+        spend(1)
         match node:
             case Number(text):
                 return node.value + (self.decimals.setdefault(text, 0) if "." in text else 0)
@@ -103,6 +134,10 @@ class PaperScope(Scope):
                 return self._named(node)
             case Add(parts) | Mul(parts) if DOTS in parts or Neg(DOTS) in parts:
                 return self._structure(node)
+            case Mul(factors) if any(map(is_differential, factors[:-1])):
+                cut = next(place for place, factor in enumerate(factors) if is_differential(factor))
+                applied = self._structure(Mul(factors[cut:]), "operator")
+                return matrices.multiply(self.operand(Mul((Number("1"), *factors[:cut]))), applied)
             case Add(terms):
                 return values.add([self.operand(term) for term in terms])
             case Neg():
@@ -170,7 +205,7 @@ class PaperScope(Scope):
             value = of_variable(self.kinds.symbol(template))
         found = self.known(value)
         is_matrix = self.kinds.is_matrix(node) and not isinstance(found, tuple)
-        return matrices.word(found) if is_matrix and found is value else found
+        return matrices.word(found) if is_matrix and found == value else found
 
     def _scripts(self, node: Name | Unknown) -> tuple[str, list[Value]]:
         """A name with a hole for each script that is a value and no label, and those values."""
@@ -208,14 +243,19 @@ class PaperScope(Scope):
     def _is_label(self, script: Node) -> bool:
         if not isinstance(script, Name) or full_name(script) in self.local:
             return False
-        if script.subscripts:
+        if script.subscripts and not is_word(script.base):
             return all(map(self._is_label, script.subscripts))
-        return script.base not in self.kinds.indices
+        return is_word(script.base) or script.base not in self.kinds.indices
 
     def power(self, base: Value, exponent: Value) -> Value:
         if isinstance(base, tuple) or matrices.has_matrix(base) or matrices.has_matrix(exponent):
             return matrices.power(base, exponent)
-        return super().power(base, exponent)
+        if isinstance(exponent, int):
+            return super().power(base, exponent)
+        value, provisos = _power(base, exponent, self.facts.conditions)
+        for condition in provisos:
+            self.require(condition)
+        return value
 
     def _applied(self, node: Apply) -> Value:
         name, arguments = node.function, node.arguments
@@ -239,7 +279,10 @@ class PaperScope(Scope):
             try:
                 return operations.apply(self, node)
             except NeedsNumber:
-                return self._binomial(*found) if name == "binomial" else self._structure(node)
+                is_whole = name == "binomial" and all(map(is_integer, found))
+                return self._binomial(*found) if is_whole else self._structure(node)
+            except Unreadable:
+                return self._structure(node)
         return self._structure(node)
 
     def _is_uncertain(self, event: Node) -> bool:
@@ -259,7 +302,7 @@ class PaperScope(Scope):
         """Only numbers come out of a derivative, since any name may depend on its variable."""
         if not isinstance(variable, Name):
             return self._structure(Apply("diff", (body, variable, order)))
-        index = linear.fresh_index(integer=False)
+        index = self._new_index(integer=False)
         term = self.binding({full_name(variable): of_variable(index)}).scalar(body)
         form = Form("diff(·: · at ·, order ·)", "operator")
         place = (self.argument(variable), self.argument(order))
@@ -296,7 +339,7 @@ class PaperScope(Scope):
 
     def binding(self, names: Mapping[str, Value], *conditions: Condition) -> "PaperScope":
         facts = self.facts.given(*conditions) if conditions else self.facts
-        return replace(self, local={**self.local, **names}, facts=facts)
+        return replace(self, local={**self.local, **names}, facts=facts, nesting=self.nesting + 1)
 
     def truth(self, node: Node) -> Condition | None:
         """A condition on the symbols, or None if it is about something else, such as a set."""
@@ -381,7 +424,7 @@ class PaperScope(Scope):
         if isinstance(low, int) and self.knowledge and self.knowledge.exceptional(body):
             apart = max(_TERMS_APART - 1 - low, 0) if length is None else max(1 - low, 0)
         head = self._listed(operation, body, name, (low + k for k in range(apart)))
-        low, index = low + apart, linear.fresh_index()
+        low, index = low + apart, self._new_index(integer=True)
         ends = [Relation(of_variable(index) - low, ">=")]
         outer = self
         if length is not None:
@@ -412,7 +455,7 @@ class PaperScope(Scope):
     def _unevaluated(self, node: Over, inner: Node) -> Value:
         """An integral, a limit, an extremum, or a sum over a set that is only named."""
         first = node.binders[0]
-        index = linear.fresh_index(integer=False)
+        index = self._new_index(integer=False)
         names = {
             name: unknown(Form(f"part {position} of {HOLE}"), [of_variable(index)])
             for position, name in enumerate(first.names)

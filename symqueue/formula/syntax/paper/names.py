@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from symqueue.errors import Unreadable
 from symqueue.formula.names import GREEK, Vocabulary
@@ -195,7 +196,16 @@ class NameReader(Parser):
             texts = [token.text.removeprefix("\\") for token in part]
             word = "".join(texts)
             plain = all(t.kind != "sign" or t.text in (r"\min", r"\max") for t in part)
-            if not plain:
+            stem = "".join(takewhile(str.isalpha, texts))
+            if (
+                not plain
+                and len(stem) > 2
+                and stem not in GREEK
+                and "_" in texts
+                and set(word) <= {*"_{}", *filter(str.isalnum, word)}
+            ):
+                found.append(Name("".join(filter(str.isalnum, word))))  # a label such as CPU_{new}
+            elif not plain:
                 found.append(DOTS if word == "..." else self.anything(part))
             elif len(parts) == 1 and self._runs_together(base, texts):
                 found += map(_index, texts if len(texts) > 1 else word)
@@ -245,7 +255,9 @@ class NameReader(Parser):
             if group_end(inner, 0) == len(inner):  # braces around the whole bracket
                 start = self.tokens.position
                 self.tokens.tokens[start : start + len(inner) + 2] = inner
-        if self.tokens.sign() in ("(", "[", r"\{", "{"):
+        if name.base == "E" and self._raises_its_argument():
+            arguments, given = (self.power(),), None
+        elif self.tokens.sign() in ("(", "[", r"\{", "{"):
             arguments, given = self._inside_brackets()
         else:
             arguments, given = (self.power(),), None
@@ -256,6 +268,13 @@ class NameReader(Parser):
         count = len(name.subscripts)
         bar = None if given is None else count + given
         return Call(name.base, name.subscripts + arguments, None, count, bar, at=name.at)
+
+    def _raises_its_argument(self) -> bool:
+        """Whether E(X - m)^2 is the mean of a square. For a sum, that is the other reading."""
+        if self.tokens.sign() != "(" or self.tokens.sign(len(self.ahead()) + 2) != "^":
+            return False
+        signs = {token.text for token in outermost(self.ahead())}
+        return "|" not in signs and bool(signs & {"+", "-"}) and ("-" in signs) != self.loose_slash
 
     def _inside_brackets(self) -> tuple[tuple[Node, ...], int | None]:
         """The arguments in the next bracket, and how many stand before a bar that means "given"."""
@@ -297,7 +316,7 @@ class NameReader(Parser):
         takes = self.vocabulary.takes(letter)
         if takes and letter not in self.vocabulary.optional:
             return len(name.subscripts) < takes and opening == "("
-        if opening != "(" or key in self.bare or scalar:
+        if opening != "(" or key in self.bare or scalar or (letter == "n" and not name.subscripts):
             return False
         return key in self.usage.functions or (letter in _ALWAYS_FUNCTIONS and not exponent)
 
