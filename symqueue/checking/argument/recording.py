@@ -74,7 +74,7 @@ class Recorder:
             fact.head = None
         for old in ruling.replaces:
             old.hidden_by.append(fact)
-        if ruling.replaces and not ruling.replaces[0].soft:
+        if ruling.replaces and not ruling.replaces[0].soft and not ruling.replaces[0].has_operators:
             self.context.last_change = fact.number
         self._add(fact)
 

@@ -148,7 +148,7 @@ class RowReader:
             doubt=clause.doubt,
         )
         tokens, trailing = _without_unit(tokens)
-        if any(token.kind == "number" and "," in text[token.at : token.at + 5] for token in tokens):
+        if any(_has_a_comma(token, text) for token in tokens):
             unit += ","
         try:
             if eaten := _EATEN.search(text, start, end):
@@ -180,6 +180,12 @@ def _tree(parser: PaperParser, tokens: list[Token]) -> Node:
     if signs.count("|") == 1 and "_" not in [token.text for token in tokens]:
         return verbatim(tokens)  # as in T | N ~ U(0, t)
     return finished(parser, whole_formula(parser))
+
+
+def _has_a_comma(token: Token, text: str) -> bool:
+    """Whether a number was typed with a comma, which may part thousands or mark decimals."""
+    typed = re.match(r"([0-9]+)(?:,|\{,\})[0-9]", text[token.at : token.at + 20])
+    return token.kind == "number" and typed is not None and typed[1] != token.text
 
 
 def _related(clause: Clause) -> bool:

@@ -218,7 +218,14 @@ class View:
 
     def premises(self, keys: Iterable[str]) -> Iterator[Fact]:
         """The equations about some names that do not simply give one a value."""
-        found = {fact for key in keys for fact in self.context.about(key)}
+        found: set[Fact] = set()
+        for key in keys:
+            about = list(self.context.about(key))
+            near = [fact for fact in about if fact.section.is_near]
+            if near or not about:
+                found.update(near)
+            else:  # what several closed sections say of one name need not fit together
+                found.update(fact for fact in about if fact.section is about[0].section)
         for fact in (*self.extra, *sorted(found, key=lambda fact: -fact.number)):
             if fact in self.extra or (self.admits(fact) and fact not in self.used):
                 if fact.head is None or (fact not in self.extra and self._is_overruled(fact)):

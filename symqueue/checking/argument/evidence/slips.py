@@ -112,52 +112,65 @@ def _is_one_token(slip: Mutation) -> bool:
 
 
 def _shielded(step: Node) -> set[int]:
-    """The parts under E, P or a limit, which may be equal for reasons that only the prose gives."""
-    tops = (
-        n
-        for n in walk(step)
-        if isinstance(n, Call) or (isinstance(n, Over) and n.operation == "lim")
-    )
-    return {
-        id(part)
-        for top in tops
-        for child in children(top)
-        for part in walk(child)
-        if _is_index(part, top)
-    }
+    """The events, and the indices under a mean or a limit.
 
-
-def _is_index(part: Node, top: Node) -> bool:
-    if isinstance(top, Call) and top.base == "Prob":
-        return True
-    scripts = (s for n in walk(top) if isinstance(n, Name | Unknown) for s in n.subscripts)
-    return isinstance(part, Name) or any(part is inner for s in scripts for inner in walk(s))
+    Two probabilities or means that differ there may be equal for reasons that only the prose gives.
+    """
+    found: set[int] = set()
+    for top in walk(step):
+        if isinstance(top, Call) and top.base == "Prob":
+            found.update(id(part) for child in children(top) for part in walk(child))
+        elif isinstance(top, Call) or (isinstance(top, Over) and top.operation == "lim"):
+            named = (node for node in walk(top) if isinstance(node, Name | Unknown))
+            found.update(id(part) for n in named for s in n.subscripts for part in walk(s))
+    return found
 
 
 def _candidates(step: Chain, others: Iterable[Node]) -> list[Mutation]:
+    """The edits, with those inside sums and means last, since they cost the most to try."""
     nodes = [node for tree in (step, *others) for node in walk(tree)]
     bound = [Name(name) for node in nodes if isinstance(node, Binder) for name in node.names]
-    scripts = {
-        id(p) for n in nodes if isinstance(n, Name | Unknown) for s in n.subscripts for p in walk(s)
-    }
+    named = (node for node in nodes if isinstance(node, Name | Unknown))
+    scripts = {id(part) for node in named for script in node.subscripts for part in walk(script)}
     names = [node for node in nodes if isinstance(node, Name) and id(node) not in scripts]
-    symbols = list(dict.fromkeys([*bound, *(replace(name, at=None) for name in names)]))[:12]
-    letters = [n for n in nodes if isinstance(n, Name) and id(n) in scripts] + bound
-    indices = list(dict.fromkeys([*letters, *map(Number, "012")]))[:7]
-    found = mutations(step, symbols, indices) + list(_further(step, symbols))
-    return sorted(found, key=lambda slip: slip.rank + 3 * _negates_an_exponent(slip))
+    symbols: list[Node] = list(dict.fromkeys([*bound, *names]))[:12]
+    letters = [node for node in nodes if isinstance(node, Name) and id(node) in scripts]
+    indices = list(dict.fromkeys([*letters, *bound, *map(Number, "012")]))[:7]
+    own = [node for node in walk(step) if isinstance(node, Name) and not node.subscripts]
+    found = [*mutations(step, symbols, indices), *_further(step), *_other_letters(step, [*own, *symbols])]
+    deep = {id(part) for top in walk(step) if isinstance(top, Over | Call) for part in walk(top)}
+    distinct = {(id(slip.old), slip.new): slip for slip in sorted(found, key=lambda slip: -slip.rank)}
+
+    def order(slip: Mutation) -> tuple[bool, bool, int]:
+        is_deep = id(slip.old) in deep
+        return is_deep, is_deep and not _is_a_typo(slip), slip.rank + 3 * _negates_an_exponent(slip)
+
+    return sorted(distinct.values(), key=order)
+
+
+def _is_a_typo(slip: Mutation) -> bool:
+    """Whether an edit changes a sign, a letter for a letter, or a number by one."""
+    old, new = slip.old, slip.new
+    if isinstance(old, Number) and isinstance(new, Number):
+        return bool(abs(old.value - new.value) == 1)
+    return (isinstance(old, Name) and isinstance(new, Name)) or Neg(old) == new or Neg(new) == old
 
 
 def _negates_an_exponent(slip: Mutation) -> bool:
     """Turning a fraction over reads better than giving it a negative power."""
-    return (
-        isinstance(slip.parent, Pow)
-        and isinstance(slip.parent.base, Div)
-        and isinstance(slip.new, Neg)
-    )
+    is_a_fraction = isinstance(slip.parent, Pow) and isinstance(slip.parent.base, Div)
+    return is_a_fraction and isinstance(slip.new, Neg)
 
 
-def _further(step: Chain, symbols: list[Node]) -> Iterator[Mutation]:
+def _other_letters(step: Chain, names: list[Node]) -> Iterator[Mutation]:
+    """Each letter in a subscript or an argument as each of the step's other letters."""
+    letters = [name for name in dict.fromkeys(names) if isinstance(name, Name) and not name.subscripts]
+    for node, parent, put in places(step):
+        if isinstance(node, Name) and not node.subscripts:
+            yield from (Mutation(3, node, new, parent, put) for new in letters[:8] if new != node)
+
+
+def _further(step: Chain) -> Iterator[Mutation]:
     """Slips that the mutations of a claim leave out: a factor lost, or another function's name."""
     bases = dict.fromkeys(node.base for node in walk(step) if isinstance(node, Unknown))
     for node, parent, put in places(step):
@@ -191,8 +204,7 @@ def slip_in(
     others = list(others)
     repeated, before = set(map(normal, others)), _cancellations(step)
     shielded = _shielded(step) if as_evidence else set()
-    deep = {id(part) for top in walk(step) if isinstance(top, Over | Call) for part in walk(top)}
-    candidates = sorted(_candidates(step, others), key=lambda slip: id(slip.old) in deep)
+    candidates = _candidates(step, others)
     size = sum(1 for _ in walk(step))
     try:
         with metered(share):
@@ -223,7 +235,7 @@ def slip_by(
     def holds(changed: Chain) -> bool:
         return probe.may_hold(changed) and comparison.would_hold(changed)
 
-    return slip_in(step, holds, others, as_evidence, 0.4 if is_definite else 0.1)
+    return slip_in(step, holds, others, as_evidence, 0.4 if is_definite else 0.15)
 
 
 def is_within_an_edit(comparison: Comparison) -> bool:
@@ -231,7 +243,8 @@ def is_within_an_edit(comparison: Comparison) -> bool:
     left, right = (set(leaves(side)) for side in (comparison.left, comparison.right))
     apart = (left ^ right) & set(leaves(comparison.residual))
     kinds = [{key_of(v) for v in side if not is_evaluable(v)} for side in (left, right)]
-    if any(key_of(v) in kinds[0] ^ kinds[1] for v in apart):
+    odd = {key for key in kinds[0] ^ kinds[1] if not key.startswith(("sum", "prod"))}
+    if any(key_of(v) in odd for v in apart):
         return False
     return len(apart) <= _MOST_APART and len(set(map(key_of, apart))) <= _MOST_APART - 2
 

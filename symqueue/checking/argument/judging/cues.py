@@ -17,7 +17,7 @@ CONCLUDING = _any_of(
     r"solv\w+|solutions?|so|hence|thus|therefore|gives?|giving|yields?|yielding|get|obtain|find|follows"
     r"|implies|rearrang\w+|whence|entonces|obtiene|donc"
 )
-RENAMING = _any_of(r"let|now|redefin\w+|defin\w+|instead|denote|put|sea|ahora|soit|sei")
+RENAMING = _any_of(r"\w/\w/\w|let|now|redefin\w+|defin\w+|instead|denote|put|sea|ahora|soit|sei")
 CHANGING = _any_of(
     r"now|if|suppose|instead|doubl\w+|halv\w+|increas\w+|decreas\w+|new|another|other|second|next|case"
     r"|ahora|si|[0-9]+"
@@ -60,6 +60,6 @@ def restriction(prose: str, symbols: Set[str]) -> str:
             continue
         if named & symbols and (_SPECIAL.search(words) or _ALIKE.search(words)):
             return sentence
-        if not named and _ALIKE.search(words):
+        if not named and _ALIKE.search(words) and sentence in sentences[-1]:
             return sentence
     return ""

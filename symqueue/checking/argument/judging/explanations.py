@@ -40,13 +40,13 @@ _CONVENTIONS = tuple(
 )
 
 
-def misreading(attempts: Attempts, comparison: Comparison) -> Finding | None:
-    """Why the step may not have been read as its author meant it."""
+def misreading(attempts: Attempts, comparison: Comparison, is_mended: bool = False) -> Finding | None:
+    """Why the step may not have been read as its author meant it, unless one edit mends it."""
     link = attempts.link
     for member in link.members:
         if member.doubt:
             return Finding("undecided", f"it fails as read, but {member.doubt}")
-        if member.undefined:
+        if member.undefined and not is_mended:
             return Finding("assumed", f"it holds the undefined command {member.undefined[0]}")
         if "," in member.unit:
             return Finding("undecided", "it fails as read, but a comma in a number is ambiguous")

@@ -25,9 +25,9 @@ from symqueue.checking.argument.judging.links import is_literal
 from symqueue.checking.argument.judging.numbers import fails_when_rounded
 from symqueue.checking.repair.mutations import Mutation
 from symqueue.formula.syntax.paper.usage import Key
-from symqueue.formula.tree import Mul, Name, Node, Over, Unknown, walk
+from symqueue.formula.tree import Div, Mul, Name, Node, Number, Over, Unknown, walk
 
-_RECENT_DISPLAYS = 6
+_RECENT_DISPLAYS, _LONG = 6, 10
 _SHORT = 3  # terms of a factor that can be read as a substitution, such as p + q - 1
 
 
@@ -85,6 +85,20 @@ class Inquiry:
         return True
 
     @property
+    def is_long(self) -> bool:
+        """Whether the step has too many tokens for one edit to make it follow by chance."""
+        tokens = [node for node in walk(self.attempts.link.tree) if isinstance(node, Name | Number | Unknown)]
+        return len(tokens) >= _LONG and all(fact.section.is_near or fact.head for fact in self.facts)
+
+    def is_mended(self) -> bool:
+        """Whether one edit of a step with a counterexample makes it follow from firm ground."""
+        found = self.comparison
+        if self.is_stale or is_vague(found.left, found.right) or not is_within_an_edit(found):
+            return False
+        is_sure = self.is_long or (self.is_firm and self.is_recent)
+        return is_sure and self.slip is not None and self.sample is not None and not self._substitutes()
+
+    @property
     def is_stale(self) -> bool:
         """Whether it uses a number that the prose may have changed since."""
         limit = self.attempts.context.numbers_stale_before
@@ -112,10 +126,10 @@ class Inquiry:
         if is_literal(link.left) or is_literal(link.right):
             return self._is_a_wrong_sum()
         if not link.is_later and (self._has_a_fixed_point() or self._is_posed()):
-            return False
+            return self.is_long and bool(self.facts) and self.is_mended()
         if self._rewrites():
             return True
-        if not (link.is_later or (self.is_firm and self.is_recent)):
+        if not (link.is_later or (self.is_firm and self.is_recent) or self.is_long):
             return False
         return self.slip is not None and not self._substitutes()
 
@@ -203,7 +217,7 @@ class Inquiry:
         assert self.sample is not None
         if not link.row.is_claim:
             excuse = (
-                explanations.misreading(attempts, self.comparison)
+                explanations.misreading(attempts, self.comparison, self.slip is not None)
                 or explanations.from_a_refuted_step(attempts)
                 or explanations.excuse(attempts, may_be_solved=not link.is_later)
                 or explanations.unread_condition(attempts, self.comparison)
@@ -227,9 +241,7 @@ def _has_a_constant_factor(tree: Node) -> bool:
     products = (node for node in walk(tree) if isinstance(node, Mul))
     bound = {name for node in walk(tree) for name in getattr(node, "names", ())}
     found = [f for product in products for f in product.factors if isinstance(f, Name)]
-    found += [
-        node.numerator for node in walk(tree) if isinstance(getattr(node, "numerator", None), Name)
-    ]
+    found += [x.numerator for x in walk(tree) if isinstance(x, Div) and isinstance(x.numerator, Name)]
     return any(names.count(factor) == 1 and factor.base not in bound for factor in found)
 
 

@@ -6,7 +6,7 @@ from symqueue.algebra.calculus.linear import Run
 from symqueue.algebra.intervals import enclosure
 from symqueue.algebra.rational import Atom, all_variables
 from symqueue.algebra.unknowns import Constant, Opaque, key_of, leaves
-from symqueue.checking.argument.context.facts import Fact, free_names, keys_in, with_supports
+from symqueue.checking.argument.context.facts import Fact, free_names, keys_in, subjects_in, with_supports
 from symqueue.checking.argument.context.reduction import Comparison
 from symqueue.checking.argument.evidence.slips import normal
 from symqueue.checking.argument.evidence.witnesses import is_evaluable, is_vague, samples
@@ -247,7 +247,16 @@ def _unproved(attempts: Attempts) -> Ruling:
     if is_simple and attempts.link.is_later and not is_literal(attempts.link.right):
         if finding := explanations.excuse(attempts, may_be_solved=False):
             return Ruling(finding, "premise")
-    return Ruling(Finding("assumed", _why_assumed(found)), "premise")
+    return Ruling(Finding("assumed", _why_assumed(found)), "premise", replaces=_outdated(attempts, found))
+
+
+def _outdated(attempts: Attempts, found: Comparison) -> list[Fact]:
+    """The values from closed sections that a new premise on the same unknowns does not fit."""
+    if attempts.bare is None or attempts.link.is_later or subjects_in(found.residual):
+        return []
+    keys = set(map(key_of, subjects_in(attempts.bare.residual)))
+    far = (fact for fact in found.used if not fact.section.is_near and not fact.commented)
+    return [fact for fact in far if fact.head and key_of(fact.head.pattern) in keys]
 
 
 def _why_assumed(found: Comparison) -> str:

@@ -22,6 +22,7 @@ from symqueue.checking.argument.judging.attempts import Attempts, cases_among, n
 from symqueue.checking.argument.judging.links import Ruling, is_literal
 from symqueue.checking.argument.judging.mistakes import Inquiry, inquiries
 from symqueue.checking.claims import Repair
+from symqueue.checking.repair.mutations import Mutation
 from symqueue.formula.tree import Chain
 from symqueue.limits import spend
 
@@ -56,8 +57,7 @@ def afresh(attempts: Attempts, candidate: Fact, side: int, explicit: bool = Fals
     earlier = [
         fact
         for fact in earlier
-        if not _are_pieces(fact, candidate) and fact.head.pattern not in candidate.head.own
-    ]
+        if not _are_pieces(fact, candidate) and not (fact.head and fact.head.pattern in candidate.head.own)]
     detail = f"it replaces the value of {names_of(earlier[:1])}" if earlier else ""
     return Ruling(Finding(DEFINED, detail), "definition", side, replaces=earlier, explicit=explicit)
 
@@ -78,8 +78,11 @@ def second_value(attempts: Attempts, candidate: Fact, side: int, old: Fact) -> R
     """The ruling on a value that does not agree with the one that the name has."""
     link, found = attempts.link, attempts.full
     assert candidate.head is not None and old.head is not None
-    renamed = cues.RENAMING.search(cues.without_formulas(link.row.beside))
-    if found is None or old.commented or (renamed and not link.is_later):
+    if found is None or old.commented:
+        return afresh(attempts, candidate, side)
+    if old.section.is_near and (ruling := _mended(attempts, side, old)):
+        return ruling
+    if cues.RENAMING.search(link.row.beside.replace("$", " ")):
         return afresh(attempts, candidate, side)
     if follows := explanations.from_a_refuted_step(attempts):
         return Ruling(follows, "refuted", side)
@@ -100,6 +103,26 @@ def second_value(attempts: Attempts, candidate: Fact, side: int, old: Fact) -> R
     if not old.section.is_near and old.has_operators and not candidate.has_operators:
         return Ruling(Finding("assumed", f"it adds to {old.reference.name}"), "premise", side)
     return afresh(attempts, candidate, side)
+
+
+def _mended(attempts: Attempts, side: int, old: Fact | None = None) -> Ruling | None:
+    """The refutation of a value that one edit turns into a consequence of other equations."""
+    for inquiry in inquiries(attempts):
+        derived = len(inquiry.comparison.used) > 1 or inquiry.comparison.solved or inquiry.is_long
+        if old and cues.RENAMING.search(attempts.link.row.beside) and not inquiry.is_long:
+            continue
+        if derived and not inquiry.comparison.view.presumed and inquiry.is_mended():
+            assert inquiry.slip is not None
+            if not (old and _brings_a_new_symbol(attempts, inquiry.slip, old)) and inquiry.slip.old not in attempts.link.tree.operands:
+                finding = inquiry.refutation()
+                return Ruling(finding, "refuted" if finding.verdict == "refuted" else "premise", side)
+    return None
+
+
+def _brings_a_new_symbol(attempts: Attempts, slip: Mutation, old: Fact) -> bool:
+    """Whether the edit takes out a symbol that the paper came to only after the old value."""
+    lost = free_names(slip.old) - free_names(slip.result())
+    return any(attempts.context.first_seen.get(name, 0) > old.number for name in lost)
 
 
 def _leaves_room(found: Comparison, candidate: Fact, old: Fact) -> bool:
@@ -175,6 +198,8 @@ def first_value(attempts: Attempts, candidate: Fact, side: int) -> Ruling:
         return Ruling(finding, "refuted" if finding.verdict == "refuted" else "premise", side)
     if finding := laws.unnormalised(attempts, candidate):
         return Ruling(finding, "refuted", side)
+    if solutions.equations_on(candidate, attempts.view) and (ruling := _mended(attempts, side)):
+        return ruling
     return afresh(attempts, candidate, side)
 
 
