@@ -2,7 +2,8 @@
 
 A block is written to a file if its first line is `# name.toml`, or the line before it is
 `<!-- file: name -->`. A `console` block is run, and each line that it shows must be printed, in
-order, with `...` for anything. A `pycon` block is a doctest.
+order, with `...` for anything; `echo $?` shows the exit status. A `pycon` block is a doctest. In a
+table with the columns Paper and Steps, each paper is checked for those verdicts.
 """
 
 import doctest
@@ -12,9 +13,19 @@ from pathlib import Path
 
 import pytest
 
+import symqueue as sq
+from symqueue.checking.argument.checker import check_paper
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"(?:^<!-- file: (\S+) -->\n+)?^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+TABLE = re.compile(r"^\| Paper \| Steps \|.*\n.*\n((?:\|.*\n)+)", re.MULTILINE)
+SHORT_PAPERS = [
+    row.removesuffix(" |").removeprefix("| ").split(" | ")[:2]
+    for page in PAGES
+    for table in TABLE.findall(page.read_text(encoding="utf-8"))
+    for row in table.splitlines()
+]
 
 
 def assert_shown(shown, printed):
@@ -25,8 +36,12 @@ def assert_shown(shown, printed):
 
 
 def run_console(text, run):
+    status = None
     for example in re.split(r"^\$ ", text.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
         command, _, shown = example.partition("\n")
+        if command == "echo $?":
+            assert shown.strip() == str(status)
+            continue
         program, *arguments = shlex.split(command, comments=True)
         assert program == "symqueue"
         target = arguments[-1] if arguments[-2:-1] == [">"] else None
@@ -35,6 +50,11 @@ def run_console(text, run):
         if target:
             Path(target).write_text(out, encoding="utf-8")
         assert_shown(shown, out + err)
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -62,3 +82,13 @@ def test_examples_and_links(page, run, tmp_path, monkeypatch):
     prose = re.sub(r"`[^`]*`", "", BLOCK.sub("", text))
     links = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
     assert [link for link in links if not (page.parent / link).exists()] == []
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", prose):
+        assert anchor in anchors_of(page.parent / file if file else page)
+
+
+@pytest.mark.parametrize(("paper", "verdicts"), SHORT_PAPERS)
+def test_short_papers(paper, verdicts, tmp_path):
+    file = tmp_path / "paper.tex"
+    file.write_text(paper.strip("`"), encoding="utf-8")
+    rows = check_paper(sq.load(file).paper).rows
+    assert ", ".join(step.verdict for row in rows for step in row.row_steps) == verdicts
