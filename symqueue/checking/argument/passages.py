@@ -128,7 +128,10 @@ class Paper:
     warnings: tuple[Note, ...] = ()
     queues: tuple[Note, ...] = ()  # the queues that the prose names
     matrices: frozenset[str] = frozenset()  # the names that the prose calls matrices or vectors
-    laws: frozenset[str] = frozenset()  # those that it calls probabilities
+    random: frozenset[str] = frozenset()  # those that it calls random variables
+    signed: frozenset[str] = frozenset()  # those that it lets be negative: real, complex or normal
+    complex: frozenset[str] = frozenset()
+    sizes: frozenset[str] = frozenset()  # those that count something, as in "m servers"
     settings: Mapping[str, object] = field(default_factory=dict)  # from the caller, for all of it
     freed: frozenset[str] = frozenset()  # constants whose values the caller has taken away
 

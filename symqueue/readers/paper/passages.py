@@ -81,7 +81,6 @@ class PassageReader:
             tuple(self.warnings),
             tuple(self.queues),
             frozenset(self.mentions.matrices),
-            frozenset(self.mentions.laws),
         )
 
     def _take(self, piece: Math | Heading | Block | Comment | Gap) -> None:
