@@ -1,6 +1,6 @@
 """How the time to check a paper grows with its length: ten times the rows, in one run.
 
-    python benchmarks/paper_length.py [ROWS]
+python benchmarks/paper_length.py [ROWS]
 """
 
 import sys

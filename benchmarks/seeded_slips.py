@@ -50,7 +50,9 @@ def number(node: Node, seed: int, bound: dict[str, int]) -> float:
             return math.pow(number(base, seed, bound), number(exponent, seed, bound))
         case Apply("factorial", (argument,)):
             return math.gamma(number(argument, seed, bound) + 1)
-        case Over("sum", body, (binder,), None) if getattr(binder.domain, "function", "") == "range":
+        case Over("sum", body, (binder,), None) if (
+            getattr(binder.domain, "function", "") == "range"
+        ):
             low, high = binder.domain.arguments
             end = TERMS if high == Apply("infinity") else round(number(high, seed, bound))
             indices = range(round(number(low, seed, bound)), end + 1)
@@ -113,7 +115,11 @@ def outcomes(paper: Paper, report: Report, each: int, seed: int) -> Iterator[tup
                 for formula in row.formulas
                 for k, sign in enumerate(formula.signs)
             ]
-            aligned = zip(pairs, result.row_steps, strict=True) if len(pairs) == len(result.row_steps) else ()
+            aligned = (
+                zip(pairs, result.row_steps, strict=True)
+                if len(pairs) == len(result.row_steps)
+                else ()
+            )
             for position, ((left, sign, right), step) in enumerate(aligned):
                 if step.verdict != "proved" or sign != "=" or not (left.tree and right.tree):
                     continue
@@ -141,7 +147,11 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--show", action="store_true", help="list the slips that are not refuted")
     options = parser.parse_args()
-    files = [file for path in options.papers for file in ([path] if path.is_file() else sorted(path.rglob("*")))]
+    files = [
+        file
+        for path in options.papers
+        for file in ([path] if path.is_file() else sorted(path.rglob("*")))
+    ]
     rows: Counter[str] = Counter()
     slips: Counter[str] = Counter()
     for file in (file for file in files if file.suffix.lower() in PAPERS):
@@ -154,7 +164,9 @@ def main() -> None:
         assert paper is not None
         report = check_paper(paper)
         rows += report.counts
-        print(f"{file.name}: {dict(report.counts)} in {time.process_time() - start:.1f} s", flush=True)
+        print(
+            f"{file.name}: {dict(report.counts)} in {time.process_time() - start:.1f} s", flush=True
+        )
         for verdict, line in outcomes(paper, report, options.each, options.seed):
             slips[verdict] += 1
             if verdict == "proved" or (options.show and verdict not in ("refuted", "same value")):

@@ -58,7 +58,7 @@ class Constant(Symbol):
 class Opaque(Atom):
     """An unknown at symbolic arguments."""
 
-    form: Form = Form("")
+    form: Form = field(default=Form(""))
 
     def rebuilt(self, change: Callable[[Value], Value], facts: Facts) -> Value:
         """The same unknown at changed arguments."""

@@ -77,7 +77,8 @@ def check(
         raise Exit(options.exit_status(checked, strict))
     if not checked.results:
         raise SymqueueError("there is no claim to check", document.place)
-    raise Exit(options.exit_status(checked.results, strict, quiet=True))
+    is_partial = strict and any(warning.is_a_gap for warning in checked.warnings)
+    raise Exit(options.exit_status(checked.results, strict, quiet=True) or int(is_partial))
 
 
 def _given_claims(

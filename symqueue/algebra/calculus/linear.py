@@ -9,7 +9,7 @@ at either end, cancel.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import count
 
 from symqueue.algebra.calculus.series import Require, closed_product, substitute, summation
@@ -120,6 +120,11 @@ class Binding(Opaque):
         index, arguments = self.opened()
         return bound(self.form, index, *map(change, arguments))
 
+    @cached_property
+    def depth(self) -> int:
+        """How many binders nest inside this one. Each has a bound name of its own by that."""
+        return max((v.depth + 1 for v in self.inside if isinstance(v, Binding)), default=0)
+
     def opened(self) -> tuple[Symbol, list[Value]]:
         """The other arguments, with a fresh index in place of the bound one."""
         (dummy,) = variables_of(self.arguments[0])
@@ -130,8 +135,8 @@ class Binding(Opaque):
 
 def bound(form: Form, index: Symbol, *arguments: Value, kind: type[Binding] = Binding) -> Value:
     """An unknown in which `index` is bound, under a name that depends only on how deep it is."""
-    inner = {v for x in arguments for v in all_variables(x) if isinstance(v, Symbol)}
-    depth = sum(symbol.name.startswith("#bound") for symbol in inner)
+    inner = (v for x in arguments for v in all_variables(x) if isinstance(v, Binding))
+    depth = max((binding.depth + 1 for binding in inner), default=0)
     dummy = of_variable(Symbol(f"#bound {depth}", positive=False, integer=index.integer))
     renamed = (substitute(argument, {index: dummy}) for argument in arguments)
     return of_variable(kind(form.template, (dummy, *renamed), form=form))
@@ -147,6 +152,7 @@ _PARTIAL = {
     "sum": Form("sum(·: · from · to ·)", "free"),
     "prod": Form("prod(·: · from · to ·)", "free"),
 }
+_TELESCOPING = Form("telescoping sum(·: · from ·)", "operator")
 _ENDLESS = Form("sum(·: · from ·)", "operator")
 
 
@@ -205,7 +211,14 @@ def _standard_sum(
         found.append(
             coefficient * (_open_sum(shape, index, low, high) if closed is None else closed)
         )
+    if _endless_sums(*found) - _endless_sums(total(found)):
+        # It telescopes, and its value depends on a limit of the terms that is not known.
+        return bound(_TELESCOPING, index, term, low), ()
     return total(found), tuple(needs)
+
+
+def _endless_sums(*values: Value) -> set[Variable]:
+    return {v for v in variables_of(*values) if isinstance(v, Run) and v.form == _ENDLESS}
 
 
 def _closed_sum(

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from symqueue.checking.argument.context.context import Context
 from symqueue.checking.argument.context.facts import Fact
 from symqueue.checking.argument.findings import DEFINED, Finding, Reference, Step
 from symqueue.checking.argument.judging.attempts import Attempts
@@ -21,7 +22,15 @@ from symqueue.formula.tree import Chain, Node, unplaced
 from symqueue.limits import metered
 
 # Other people's formulas reach corners of the algebra that raise these. Each costs only its step.
-FAULTS = (ValueError, ArithmeticError, LookupError, TypeError, AttributeError, AssertionError, RecursionError)
+FAULTS = (
+    ValueError,
+    ArithmeticError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    AssertionError,
+    RecursionError,
+)
 
 
 class Waiting(NamedTuple):
@@ -48,10 +57,20 @@ def equations_of(settings: Mapping[str, object]) -> list[Chain]:
     return found
 
 
+def filled(tree: Node, context: Context) -> Node:
+    """The tree with its runs of dots as sums and products, where their pattern is clear."""
+    try:
+        with metered(0.25):
+            return with_runs(tree, context.plain_value)
+    except FAULTS:
+        return tree
+
+
 @dataclass
 class ChainChecker:
     recorder: Recorder
     route: ModelRoute
+    runs: Mapping[Node, Node]  # the members with dots, as they are filled
     has_model: bool = False
     waiting: list[Waiting] = field(default_factory=list)
     _opening: Node | None = None  # the first member of the chain that a display may continue
@@ -59,18 +78,16 @@ class ChainChecker:
     def __post_init__(self) -> None:
         self.context = self.recorder.context
 
-    def filled(self, tree: Node) -> Node:
-        """The tree with its runs of dots as sums and products, where their pattern is clear."""
-        try:
-            with metered(0.25):
-                return with_runs(tree, self.context.plain_value)
-        except FAULTS:
-            return tree
-
-    def check(self, formula: Formula, row: Row, steps: list[Step], following: Sequence[Chain]) -> None:
+    def check(
+        self, formula: Formula, row: Row, steps: list[Step], following: Sequence[Chain]
+    ) -> None:
         """Add the steps of a formula to those of its row."""
         members = formula.members
-        trees = {place: self.filled(each.tree) for place, each in enumerate(members) if each.tree}
+        trees = {
+            place: self.runs.get(each.tree, each.tree)
+            for place, each in enumerate(members)
+            if each.tree
+        }
         pairs = {second: (first, sign) for first, sign, second in neighbours(formula)}
         if not formula.continued and not formula.defines:
             self._opening = trees.get(0)
@@ -78,7 +95,9 @@ class ChainChecker:
         for place, member in enumerate(members):
             if member.error is not None:
                 finding = Finding("unreadable", member.error.message, error=member.error)
-                steps.append(Step(Reference(member.origin, member.typed, member.label), None, finding))
+                steps.append(
+                    Step(Reference(member.origin, member.typed, member.label), None, finding)
+                )
             elif place in pairs:
                 first, sign = pairs[place]
                 earlier = tuple(tree for position, tree in trees.items() if position < first)
@@ -107,7 +126,9 @@ class ChainChecker:
     def _finding(self, link: Link, steps: list[Step], unproved: list[_Unproved]) -> Finding:
         try:
             with metered():
-                return self._judged(replace(link, supposed=self._supposed(link.row)), steps, unproved)
+                return self._judged(
+                    replace(link, supposed=self._supposed(link.row)), steps, unproved
+                )
         except SymqueueError as error:
             is_open = isinstance(error, NeedsNumber) and not link.row.is_claim
             return Finding("assumed" if is_open else "undecided", error.message)

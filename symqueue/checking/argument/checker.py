@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from symqueue.checking.argument.chains import FAULTS, ChainChecker, equations_of
+from symqueue.checking.argument.chains import FAULTS, ChainChecker, equations_of, filled
 from symqueue.checking.argument.context.context import Context
 from symqueue.checking.argument.findings import Report, Step
 from symqueue.checking.argument.judging import cues
@@ -28,7 +28,8 @@ from symqueue.checking.argument.recording import Recorder, pairs_of
 from symqueue.checking.argument.results import advice_for, result_of
 from symqueue.checking.claims import Origin
 from symqueue.formula.spelling import plain
-from symqueue.formula.tree import Chain, Node
+from symqueue.formula.syntax.dots import DOTS
+from symqueue.formula.tree import Chain, Node, map_children, walk
 from symqueue.limits import metered
 from symqueue.parallel import in_turn, run_all
 
@@ -55,16 +56,29 @@ def _trees_of(passage: Passage) -> Iterator[Node]:
             yield from [formula.tree] if formula.tree else members
 
 
+def _members(tree: Node) -> tuple[Node, ...]:
+    return tree.operands if isinstance(tree, Chain) else (tree,)
+
+
 class Argument:
     """A paper as far as it has been read."""
 
     def __init__(self, paper: Paper) -> None:
         self.paper = paper
         trees = [tree for passage in paper.passages for tree in _trees_of(passage)]
-        self.context = Context(kinds_of(trees, paper.matrices))
+        first = Context(kinds_of(trees, paper))
+        runs = {
+            part: filled(part, first)
+            for tree in trees
+            for part in _members(tree)
+            if DOTS in walk(part)
+        }
+        self.context = Context(
+            kinds_of([*trees, *runs.values()], paper)
+        )  # dots show which names count
         self.route = ModelRoute(paper, self.context)
         self.recorder = Recorder(self.context, self.route.binds, paper.freed)
-        self.chains = ChainChecker(self.recorder, self.route)
+        self.chains = ChainChecker(self.recorder, self.route, runs)
         self.rows: list[tuple[Row, list[Step]]] = []
         self._facts_before_prose = 0
         for tree in equations_of(paper.settings):
@@ -92,7 +106,8 @@ class Argument:
     def _aside(self, aside: Aside) -> None:
         try:
             with metered(0.25):
-                self.recorder.aside(replace(aside, tree=self.chains.filled(aside.tree)))
+                tree = map_children(aside.tree, lambda part: self.chains.runs.get(part, part))
+                self.recorder.aside(replace(aside, tree=tree))
         except FAULTS:
             return  # a formula in running text that has no value says nothing
 
@@ -124,7 +139,7 @@ class Argument:
         waiting = self.chains.waiting
         findings = run_all(judge_in_model, [each.job for each in waiting], "steps about a model")
         for (steps, place, _), finding in zip(waiting, findings, strict=True):
-            if finding.verdict == "refuted" or finding.verdict == "proved" or steps[place].verdict != "proved":
+            if finding.verdict in ("refuted", "proved") or steps[place].verdict != "proved":
                 steps[place] = replace(steps[place], finding=finding)
         rows = tuple(result_of(row, steps) for row, steps in self.rows if steps)
         return Report(

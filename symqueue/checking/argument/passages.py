@@ -116,6 +116,7 @@ class Note(NamedTuple):
 
     origin: Origin
     text: str
+    is_a_gap: bool = False  # some of the paper could not be read, and so was not checked
 
 
 Passage: TypeAlias = Row | Aside | Opening | Closing | Release | ModelChoice

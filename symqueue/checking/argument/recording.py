@@ -1,6 +1,6 @@
 """How what a paper says becomes part of the context, and of the list of its definitions."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from symqueue.algebra.unknowns import key_of
@@ -40,7 +40,8 @@ class Recorder:
 
     def conditions_for(self, tree: Node) -> list[Node]:
         """The cases in force on which a fact that is stated now may depend."""
-        names, found = free_names(tree), []
+        names = free_names(tree)
+        found: list[Node] = []
         for case in self.context.cases_in_force:
             own = case.names
             if own <= INDEX_LETTERS or not case.is_equation:
@@ -61,9 +62,7 @@ class Recorder:
             self._list(
                 name,
                 fact,
-                ruling.finding.detail
-                if ruling.replaces and "repl" in ruling.finding.detail
-                else "",
+                ruling.finding.detail if ruling.finding.detail.startswith("it replaces") else "",
             )
         if ruling.conflicts:
             self._warn(fact, ruling.conflicts)
@@ -87,8 +86,11 @@ class Recorder:
             Definition(plain(name), fact.reference.origin, plain(fact.tree), remark)
         )
 
-    def _warn(self, fact: Fact, others: Iterable[Fact]) -> None:
-        message = f"no values meet both {plain(fact.tree)} and {names_of(others)}; they prove nothing together"
+    def _warn(self, fact: Fact, others: Sequence[Fact]) -> None:
+        if all(other.display == fact.display for other in others):
+            self.context.conflicts.append([*others, fact])
+        both = f"{plain(fact.tree)} and {names_of(others)}"
+        message = f"no values meet both {both}; they prove nothing together"
         self.warnings.append(Note(fact.reference.origin, message))
 
     def aside(self, aside: Aside) -> None:
@@ -155,7 +157,7 @@ class Recorder:
 
     def _agrees(self, fact: Fact) -> bool:
         try:
-            return compare(View(self.context), *fact.tree.operands).holds
+            return compare(View(self.context), fact.tree.operands[0], fact.tree.operands[1]).holds
         except SymqueueError:
             return False
 
@@ -194,7 +196,7 @@ class Recorder:
         self._add(fact)
 
     def _mention(self, tree: Chain, reference: Reference) -> None:
-        """A relation that no word introduces. It counts only if it plainly says something lasting."""
+        """A relation that no word introduces. It counts if it plainly says something lasting."""
         context = self.context
         fact = context.fact(tree, "premise", reference, self.conditions_for(tree))
         fact.soft = True

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from dataclasses import field as attribute
 from itertools import product
-from typing import Any
+from typing import Any, Self
 
 from flint import fmpq
 
@@ -122,7 +122,7 @@ class Scope:
     notes: Notes = attribute(default_factory=Notes)
     depth: int = 0
 
-    def fresh(self, **changes: Any) -> "Scope":
+    def fresh(self, **changes: Any) -> Self:
         """A scope for a new evaluation, with notes of its own."""
         return replace(self, notes=Notes(), **changes)
 

@@ -41,6 +41,7 @@ class Context:
     cases: list[Fact] = field(default_factory=list)
     bounds: list[Fact] = field(default_factory=list)  # inequalities that are no cases
     hearsay: list[Fact] = field(default_factory=list)  # said nearby, but not in force
+    conflicts: list[list[Fact]] = field(default_factory=list)
     first_seen: dict[str, int] = field(default_factory=dict)
     count: int = 0
     last_change: int = 0  # the number of the latest fact that gave a name a new meaning
@@ -94,6 +95,16 @@ class Context:
                 fact.dropped = fact.dropped or (fact.is_a_number and not fact.commented)
 
     @property
+    def impossible(self) -> list[Fact]:
+        """The facts in force that no values meet together."""
+        return [
+            fact
+            for group in self.conflicts[-4:]
+            if all(f.is_alive and f.section.is_open for f in group)
+            for fact in group
+        ]
+
+    @property
     def cases_in_force(self) -> list[Fact]:
         return [case for case in self.cases[-_RECENT:] if case.is_alive]
 
@@ -143,7 +154,7 @@ class Context:
         return self._plain_values[key]
 
     def head(self, fact: Fact, side: int) -> Head | None:
-        """A side of an equation as its head, if it is a lone unknown that the other side defines."""
+        """A side of an equation as its head, if it is a lone unknown that the other defines."""
         tree, body = fact.tree.operands[side], fact.tree.operands[1 - side]
         if not isinstance(tree, Name | Unknown | Call | Text) or tree == Name("e"):
             return None
@@ -172,7 +183,7 @@ class Context:
         free = free_names(tree)
         uses = Counter(node.base for node in walk(tree) if isinstance(node, Name))
         ranged, limits = _ranged_and_limits(conditions)
-        fixed |= limits | self._parameters_of_families(tree)
+        fixed |= limits | self._parameters_of_families(tree) | (self.kinds.sizes - ranged)
         found = []
         for letter, below in dict.fromkeys(slots_of(tree)):
             if letter not in free or letter in fixed or Key(letter, False) in self.kinds.random:
@@ -234,12 +245,16 @@ def _subject(tree: Chain) -> frozenset[str]:
 
 def _combine(earlier: Fact, later: Fact) -> bool:
     """Whether two cases on one name are parts of one, as the two halves of 0 < x < 1 are."""
-    return earlier.reference.origin == later.reference.origin
+    if earlier.reference.origin == later.reference.origin:
+        return True
+    is_plain = not any(fact.brief or fact.is_equation for fact in (earlier, later))
+    return is_plain and earlier.display == later.display and earlier.section is later.section
 
 
 def _ranged_and_limits(conditions: Iterable[Node]) -> tuple[set[str], set[str]]:
     """The letters that some conditions give a range, and those that end an index's range."""
-    ranged, limits = set(), set()
+    ranged: set[str] = set()
+    limits: set[str] = set()
     for chain in (node for condition in conditions for node in walk(condition)):
         if not isinstance(chain, Chain):
             continue

@@ -256,7 +256,7 @@ def _shares_a_subject(fact: Fact, keys: set[str], variables: set[Variable]) -> b
             return True
         if is_operator and patterns_in(of_variable(subject)):
             if any(
-                key_of(v) == subject.function and matched(subject, v) is not None for v in variables
+                key_of(v) == key_of(subject) and matched(subject, v) is not None for v in variables
             ):
                 return True
         elif subject in variables or (isinstance(subject, Run) and keys & _inner_families(subject)):
@@ -303,7 +303,9 @@ def _solve(comparison: Comparison, equation: _Equation) -> None:
         comparison.passed_over.append(equation.fact)
         return
     wanted = _wanted(comparison, equation)
-    telling = [f for f, _ in factors(value)[1] if not _is_nonzero(f, comparison.scope)]
+    telling = [
+        f for f, _ in factors(value)[1] if has_matrix(f) or not _is_nonzero(f, comparison.scope)
+    ]
     about = [f for f in telling if wanted & set(leaves(f))]
     collapses = len(about) == 1 and len(about[0].num) == 1 and len(parts(equation.value)[0].num) > 1
     if (

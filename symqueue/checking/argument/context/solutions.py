@@ -5,14 +5,23 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from symqueue.algebra.calculus.linear import Binding
-from symqueue.algebra.rational import Variable, factors, parts, variables_of
+from symqueue.algebra.rational import Variable, factors, parts, tidy, variables_of
 from symqueue.algebra.unknowns import Constant, Opaque, key_of, leaves
-from symqueue.checking.argument.context.facts import Fact, free_names, keys_in, subjects_in
+from symqueue.checking.argument.context.facts import (
+    Fact,
+    free_names,
+    keys_in,
+    matched,
+    pattern_for,
+    patterns_in,
+    subjects_in,
+)
 from symqueue.checking.argument.context.reduction import Comparison
 from symqueue.checking.argument.context.view import View
 from symqueue.errors import OutOfWork, SymqueueError
 from symqueue.formula.tree import (
     INFINITY,
+    Add,
     Apply,
     Binder,
     Chain,
@@ -88,7 +97,7 @@ Outcome = Literal["holds", "fails", "open", "fixes a constant"]
 def _outcomes(candidate: Fact, equation: Fact, view: View) -> Iterator[tuple[Outcome, Comparison]]:
     """An equation at its generic index, and at the first few, where a boundary may lie."""
     assert candidate.head is not None
-    instances = [equation.tree]
+    instances: list[Node] = [equation.tree]
     if len(equation.generic) == 1 and equation.generic[0] in view.context.kinds.integers:
         index = Name(equation.generic[0])
         instances += [swap(equation.tree, index, integer(k)) for k in range(_FIRST_INDICES)]
@@ -113,7 +122,7 @@ def _outcomes(candidate: Fact, equation: Fact, view: View) -> Iterator[tuple[Out
             return
         except SymqueueError:
             continue
-        comparison = Comparison(own, scope, *sides, used=dict(own.used))
+        comparison = Comparison(own, scope, sides[0], sides[1], used=dict(own.used))
         if candidate in own.used and not (position and _reaches_below_zero(tree, view)):
             yield _outcome(comparison, constants), comparison
 
@@ -130,26 +139,104 @@ def _outcome(comparison: Comparison, constants: set[Variable]) -> Outcome:
         return "holds"
     sums = [factor for factor, _ in factors(residual)[1] if len(factor.num) > 1]
     left = subjects_in(*sums)
-    if subjects_in(residual) - constants - set(filter(_is_finite_run, leaves(residual))):
+    if subjects_in(residual) - constants - {v for v in leaves(residual) if _is_finite_run(v)}:
         return "open"
-    return "fixes a constant" if left - set(filter(_is_finite_run, left)) else "fails"
+    return "fixes a constant" if not all(map(_is_finite_run, left)) else "fails"
 
 
 def _is_finite_run(variable: Variable) -> bool:
     return isinstance(variable, Binding) and not subjects_in(*variable.arguments)
 
 
-def is_induction(candidate: Fact, trial: Trial) -> bool:
-    """Whether a formula in a first member, such as q_0, solves a recurrence of the first order."""
+def is_determined_by(candidate: Fact, trial: Trial) -> bool:
+    """Whether the equations are about the name itself, and not only about a sum or a mean of it."""
     assert candidate.head is not None
     key = key_of(candidate.head.pattern)
-    for equation in trial.satisfied:
-        members = [v for v in variables_of(equation.difference) if key_of(v) == key]
-        if len(members) == 2 and all(isinstance(member, Opaque) for member in members):
-            gaps = [a - b for a, b in zip(members[0].arguments, members[1].arguments, strict=True)]
-            if sorted(map(str, gaps))[-1:] in (["1"], ["-1"]) or gaps == [-1]:
-                return bool(candidate.head.own)
+    others = {key_of(v) for v in subjects_in(candidate.difference)} - {key}
+    direct = [fact for fact in trial.satisfied if key in map(key_of, leaves(fact.difference))]
+    return any(not others & fact.subject_keys and not fact.head for fact in direct)
+
+
+def _offsets(candidate: Fact, equation: Fact) -> list[int]:
+    """The k of each member p_{n + k} in a recurrence on one index, in order."""
+    assert candidate.head is not None
+    key = key_of(candidate.head.pattern)
+    members = [v for v in variables_of(equation.difference) if key_of(v) == key]
+    if len(equation.generic) != 1 or len(candidate.generic) != 1:
+        return []
+    index = pattern_for(equation.generic[0], integer=True)
+    places = [
+        x - index for v in members if isinstance(v, Opaque) for x in v.arguments if patterns_in(x)
+    ]
+    offsets = [tidy(place) for place in places]
+    return sorted(offsets) if all(isinstance(offset, int) for offset in offsets) else []
+
+
+def is_induction(candidate: Fact, trial: Trial) -> bool:
+    """Whether a formula in one member, such as q_0, solves a recurrence of the first order."""
+    assert candidate.head is not None
+    found = (_offsets(candidate, equation) for equation in trial.satisfied)
+    return len(candidate.head.own) == 1 and any(x[1:] == [x[0] + 1] for x in found if x)
+
+
+def limits_on(candidate: Fact, trial: Trial, view: View) -> tuple[Node, ...] | None:
+    """The conditions under which a formula follows from its recurrences, or None if it does not.
+
+    It must give back the members that it is written in, and the recurrences must reach from those
+    to wherever it is claimed.
+    """
+    assert candidate.head is not None
+    recurrences = [
+        (fact, found) for fact in trial.satisfied if (found := _offsets(candidate, fact))
+    ]
+    if not candidate.generic or not (recurrences or candidate.head.own):
+        return ()
+    scope = view.context.scope()
+    starts = []
+    for member in candidate.head.own:
+        bindings = matched(candidate.head.pattern, member)
+        if bindings is None:
+            continue
+        at_start = view.varied(conditions=()).scope().binding(bindings)
+        try:
+            if at_start.scalar(candidate.head.body) != at_start.scalar(candidate.head.tree):
+                return None
+        except SymqueueError:
+            return None
+        starts += bindings.values()
+    has_boundary = any(not fact.generic for fact in trial.satisfied)
+    letter, own = Name(candidate.generic[0]), view.varied(conditions=candidate.conditions)
+    reaches_back, unmet = not starts or not recurrences or has_boundary, []
+    for equation, offsets in recurrences:
+        index = Name(equation.generic[0])
+        bounds = [
+            x for each in equation.conditions for x in _links(each) if index.base in free_names(x)
+        ]
+        lower = [bound for bound in bounds if _is_from_below(bound, index)]
+        firsts = (scope.binding({index.base: start - offsets[0]}) for start in starts)
+        reaches_back |= any(all(first.truth(x) is True for x in lower) for first in firsts)
+        last = Add((letter, integer(-offsets[-1]))) if offsets[-1] else letter
+        upper = [swap(bound, index, last) for bound in bounds if bound not in lower]
+        unmet.append([x for x in upper if own.scope(candidate.tree).truth(x) is not True])
+    limits = min(unmet, key=len, default=[])
+    return None if not reaches_back or (limits and candidate.conditions) else tuple(limits)
+
+
+def _is_from_below(bound: Node, index: Name) -> bool:
+    match bound:
+        case Chain((left, _), (sign,)):
+            return sign in ((">", ">=", "in") if index.base in free_names(left) else ("<", "<="))
     return False
+
+
+def _links(condition: Node) -> list[Node]:
+    match condition:
+        case Chain((index, Apply("range", (low, high))), ("in",)):
+            ends: list[Node] = [Chain((low, index), ("<=",)), Chain((index, high), ("<=",))]
+            return ends[:1] if high == INFINITY else ends
+        case Chain(operands, signs):
+            return [Chain(operands[k : k + 2], (sign,)) for k, sign in enumerate(signs)]
+    return [condition]
 
 
 def is_unscaled(candidate: Fact, view: View) -> bool:

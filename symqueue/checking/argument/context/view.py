@@ -119,8 +119,8 @@ class View:
             defined = {
                 x
                 for rule in rules
-                for x in free_names(rule.head.tree)
                 if rule.head and rule.names & names
+                for x in free_names(rule.head.tree)
             }
             return bool(own) and own <= names | defined
         return bool(own.union(*(rule.names for rule in rules)) & names)
@@ -194,6 +194,8 @@ class View:
 
     def holds_here(self, fact: Fact, scope: PaperScope, bindings: Bindings) -> bool:
         """Whether the conditions under which a fact was stated are met, or may be presumed."""
+        if fact.is_about_chance and any(map(scope.holds_chance, bindings.values())):
+            return False  # what holds of P(X > t) for each number t need not hold of P(X > Y)
         open_ = []
         for condition in fact.conditions:
             truth = scope.truth(condition)
@@ -227,12 +229,17 @@ class View:
             else:  # what several closed sections say of one name need not fit together
                 found.update(fact for fact in about if fact.section is about[0].section)
         for fact in (*self.extra, *sorted(found, key=lambda fact: -fact.number)):
-            if fact in self.extra or (self.admits(fact) and fact not in self.used):
-                if fact.head is None or (fact not in self.extra and self._is_overruled(fact)):
-                    yield fact
+            if fact in self.extra:
+                yield from [] if fact.head else [fact]
+            elif (
+                self.admits(fact)
+                and fact not in self.used
+                and (not fact.head or self._is_overruled(fact))
+            ):
+                yield fact
 
     def _is_overruled(self, fact: Fact) -> bool:
-        """Whether a newer value stands for its head too, so that it is an equation like any other."""
+        """Whether a newer value stands for its head too, which makes it a mere equation."""
         assert fact.head is not None
         rules = self.rules(key_of(fact.head.pattern))
         return any(

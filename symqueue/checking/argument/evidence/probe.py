@@ -39,7 +39,7 @@ class Probe:
         self.seen: dict[int, tuple[float, Node]] = {}
 
     def may_hold(self, step: Chain) -> bool:
-        if self.point is None or self.comparison.unsolved:
+        if self.point is None:
             return True
         try:
             left, right = map(self._value, step.operands)

@@ -34,7 +34,7 @@ def as_rounded(
     radii = {symbol: Number(text).unit / 2 for text, symbol in errors.items()}
     nudges = {text: of_variable(symbol) for text, symbol in errors.items()}
     try:
-        residual = compare(exact.view.varied(), *step.operands, nudges).residual
+        residual = compare(exact.view.varied(), step.operands[0], step.operands[1], nudges).residual
         residual = substitute(residual, dict(point or {}))
         if set(leaves(residual)) - radii.keys():
             return "open"

@@ -93,9 +93,10 @@ def one_token_apart(first: Node, second: Node) -> bool:
         pool = [node for node in (*symbols, *walk(first)) if isinstance(node, Name | Number)]
         for slip in mutations(Chain((Name("#"), one), ("=",)), list(dict.fromkeys(pool)), pool[:8]):
             changed = slip.result()
-            if _is_one_token(slip) and isinstance(changed, Chain):
-                if changed.operands[0] == Name("#") and normal(changed.operands[1]) == wanted:
-                    return True
+            if not isinstance(changed, Chain) or changed.operands[0] != Name("#"):
+                continue
+            if _is_one_token(slip) and normal(changed.operands[1]) == wanted:
+                return True
     return False
 
 
@@ -137,9 +138,15 @@ def _candidates(step: Chain, others: Iterable[Node]) -> list[Mutation]:
     letters = [node for node in nodes if isinstance(node, Name) and id(node) in scripts]
     indices = list(dict.fromkeys([*letters, *bound, *map(Number, "012")]))[:7]
     own = [node for node in walk(step) if isinstance(node, Name) and not node.subscripts]
-    found = [*mutations(step, symbols, indices), *_further(step), *_other_letters(step, [*own, *symbols])]
+    found = [
+        *mutations(step, symbols, indices),
+        *_further(step),
+        *_other_letters(step, [*own, *symbols]),
+    ]
     deep = {id(part) for top in walk(step) if isinstance(top, Over | Call) for part in walk(top)}
-    distinct = {(id(slip.old), slip.new): slip for slip in sorted(found, key=lambda slip: -slip.rank)}
+    distinct = {
+        (id(slip.old), slip.new): slip for slip in sorted(found, key=lambda slip: -slip.rank)
+    }
 
     def order(slip: Mutation) -> tuple[bool, bool, int]:
         is_deep = id(slip.old) in deep
@@ -164,7 +171,9 @@ def _negates_an_exponent(slip: Mutation) -> bool:
 
 def _other_letters(step: Chain, names: list[Node]) -> Iterator[Mutation]:
     """Each letter in a subscript or an argument as each of the step's other letters."""
-    letters = [name for name in dict.fromkeys(names) if isinstance(name, Name) and not name.subscripts]
+    letters = [
+        name for name in dict.fromkeys(names) if isinstance(name, Name) and not name.subscripts
+    ]
     for node, parent, put in places(step):
         if isinstance(node, Name) and not node.subscripts:
             yield from (Mutation(3, node, new, parent, put) for new in letters[:8] if new != node)
@@ -242,8 +251,10 @@ def is_within_an_edit(comparison: Comparison) -> bool:
     """Whether the sides are alike enough that one token could make them equal."""
     left, right = (set(leaves(side)) for side in (comparison.left, comparison.right))
     apart = (left ^ right) & set(leaves(comparison.residual))
+    if all(map(is_evaluable, apart)):
+        return True
     kinds = [{key_of(v) for v in side if not is_evaluable(v)} for side in (left, right)]
-    odd = {key for key in kinds[0] ^ kinds[1] if not key.startswith(("sum", "prod"))}
+    odd = {key for key in kinds[0] ^ kinds[1] if not key.startswith(("sum", "prod", "E("))}
     if any(key_of(v) in odd for v in apart):
         return False
     return len(apart) <= _MOST_APART and len(set(map(key_of, apart))) <= _MOST_APART - 2

@@ -26,6 +26,7 @@ from symqueue.algebra.rational import (
     variables_of,
 )
 from symqueue.algebra.unknowns import Constant, Opaque, leaves
+from symqueue.checking.argument.context.facts import subjects_in
 from symqueue.checking.argument.context.reduction import Comparison
 from symqueue.checking.argument.meaning.matrices import cells_of
 from symqueue.checking.judge.points import seeded
@@ -150,12 +151,15 @@ def generic_point(comparison: Comparison) -> Callable[[Value], Value] | None:
 
 
 def counterexample(comparison: Comparison) -> Sample | None:
-    if (
-        comparison.unsolved
-        or comparison.is_cut_short
-        or is_vague(comparison.left, comparison.right)
-    ):
+    """A sample at which the sides differ, unless a premise that it may not meet bears on it."""
+    variables = set(leaves(comparison.residual))
+    if is_vague(comparison.left, comparison.right):
         return None
+    if (comparison.unsolved or comparison.is_cut_short) and subjects_in(comparison.residual):
+        return None
+    for equation in comparison.unsolved:
+        if not subjects_in(equation.value) and variables.intersection(leaves(equation.value)):
+            return None
     for count, sample in enumerate(samples(comparison)):
         if sample.differs:
             return sample
@@ -166,7 +170,7 @@ def counterexample(comparison: Comparison) -> Sample | None:
 
 def _conditions(comparison: Comparison) -> list[Condition]:
     """What a point must meet: the facts, the provisos, and that solved symbols stay positive."""
-    stated = (*conjuncts(comparison.scope.facts.condition), *comparison.provisos)
+    stated = [*conjuncts(comparison.scope.facts.condition), *comparison.provisos]
     signs = [
         NO_FACTS.compare(comparison.reduced(of_variable(each.variable)), ">")
         for each in comparison.solved
@@ -180,7 +184,7 @@ def _conditions(comparison: Comparison) -> list[Condition]:
 
 
 def _is_plain_or_among(condition: Condition, variables: set[Variable]) -> bool:
-    """Whether a condition can restrict a point: an operator that is not in it can take any value."""
+    """Whether a condition can restrict a point: other operators can take any value."""
     found = leaves(*(part.value for part in relations(condition)))
     return all(is_evaluable(v) or v in variables for v in found)
 
@@ -231,6 +235,8 @@ def _small(number: int) -> Choice:
         name = variable.name if isinstance(variable, Symbol) else str(variable.key)
         draw = random.Random(f"{number} {name}")
         is_unknown = isinstance(variable, Constant | Opaque) and not variable.positive
+        if type(variable) is Symbol and not (variable.positive or variable.integer) and number % 2:
+            return -fmpq(draw.randint(1, 3), 1 + number // 4)
         if (name.partition("_")[0] in _FRACTIONS and not variable.integer) or is_unknown:
             return fmpq(1, draw.randint(2, 3 + number // 2))
         if number == 0:
@@ -242,7 +248,7 @@ def _small(number: int) -> Choice:
 
 def _generic(comparison: Comparison, number: int) -> Choice:
     draw = seeded(number % 9)
-    inside = {}
+    inside: dict[Symbol, Value] = {}
     if number % 2:
         try:
             inside = comparison.scope.facts.given(*comparison.provisos).inside(draw)
@@ -251,7 +257,7 @@ def _generic(comparison: Comparison, number: int) -> Choice:
 
     def choose(variable: Variable) -> Value:
         symbol = variable if isinstance(variable, Symbol) else Symbol(str(variable.key))
-        value = inside.get(symbol, draw(symbol))
+        value = inside[symbol] if symbol in inside else draw(symbol)
         return (
             value / (1 + abs(value))
             if number >= 9 and not symbol.integer and symbol not in inside

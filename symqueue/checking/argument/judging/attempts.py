@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from symqueue.algebra.conditions import negate
-from symqueue.algebra.rational import Variable
+from symqueue.algebra.conditions import negate, relations
+from symqueue.algebra.rational import Symbol, Variable, all_variables
 from symqueue.algebra.unknowns import key_of, leaves
 from symqueue.checking.argument.context.context import Context
 from symqueue.checking.argument.context.facts import Fact, free_names, keys_in, with_supports
@@ -14,10 +14,12 @@ from symqueue.checking.argument.context.reduction import Comparison, compare
 from symqueue.checking.argument.context.view import View
 from symqueue.checking.argument.findings import Finding, Reference
 from symqueue.checking.argument.judging.links import ORDERINGS, Link
-from symqueue.errors import SymqueueError, TooLarge
+from symqueue.errors import SymqueueError, TooLarge, Undefined
 from symqueue.formula.expression import tree_of
-from symqueue.formula.tree import Apply, Cases, Node, Number, Over, Pow, walk
+from symqueue.formula.spelling import plain
+from symqueue.formula.tree import Apply, Cases, Div, Name, Node, Number, Over, Pow, walk
 
+_SIGNED = ("abs", "sqrt", "min", "max", "pos", "log", "root")
 _MOST_TO_PRUNE, _MOST_EXCEPTIONS = 4, 4
 
 
@@ -26,6 +28,7 @@ class Attempts:
     link: Link
     context: Context
     obstacle: SymqueueError | None = None  # why the first attempt without a value had none
+    is_void: bool = False  # the step has no value in the case in force
 
     @cached_property
     def view(self) -> View:
@@ -69,13 +72,60 @@ class Attempts:
             return self.general
         return self.compared(self.view.varied())
 
+    @property
+    def has_compared(self) -> bool:
+        """Whether the step was worth comparing with its context."""
+        return "general" in vars(self)
+
     @cached_property
     def proof(self) -> Comparison | None:
+        """The simplest comparison that holds, unless the context leaves the step no value."""
         for name in ("bare", "general", "full"):
             found: Comparison | None = getattr(self, name)
-            if found and found.holds:
-                return self._pruned(found)
+            if found and found.holds and not (name == "bare" and self._signs_may_differ):
+                return self._pruned(found) if self._has_a_value(found) else None
         return None
+
+    @cached_property
+    def _signs_may_differ(self) -> bool:
+        """Whether algebra alone may take a name to be positive whose value need not be."""
+        nodes = list(walk(self.link.tree))
+        roots = [node for node in nodes if isinstance(node, Apply) and node.function in _SIGNED]
+        roots += [
+            node.base for node in nodes if isinstance(node, Pow) and isinstance(node.exponent, Div)
+        ]
+        names = {node for root in roots for node in walk(root) if isinstance(node, Name)}
+        for name in names:
+            view = self.view.varied()
+            try:
+                scope = view.scope(name)
+                value = view.value(scope, name)
+            except SymqueueError:
+                continue
+            if view.used and not scope.facts.knows(value, ">"):
+                return True
+        return False
+
+    def _has_a_value(self, proof: Comparison) -> bool:
+        """Whether the context allows the conditions that a proof needs, such as r < 1."""
+        view = self.view.varied()
+        for proviso in proof.provisos[:_MOST_EXCEPTIONS]:
+            if not all(
+                type(v) is Symbol for r in relations(proviso) for v in all_variables(r.value)
+            ):
+                continue
+            tree = tree_of(proviso)
+            try:
+                is_met = view.scope(tree).truth(tree) is not False
+            except SymqueueError:
+                continue
+            if not is_met and not any(_is_outdated(fact, self.context) for fact in view.used):
+                self.obstacle = Undefined(
+                    f"it has a value only where {plain(tree)}, which is not so here"
+                )
+                self.is_void = True
+                return False
+        return True
 
     def _pruned(self, proof: Comparison) -> Comparison:
         """The proof without the facts that it can spare."""
@@ -114,6 +164,13 @@ class Attempts:
             tuple(dict.fromkeys((*cases_among(facts), *comparison.view.presumed))),
             tuple(exceptions)[:_MOST_EXCEPTIONS],
         )
+
+
+def _is_outdated(fact: Fact, context: Context) -> bool:
+    is_passing = fact.is_a_number and fact.status != "case"
+    return not fact.section.is_near or (
+        is_passing and (fact.soft or fact.display < context.display - 1)
+    )
 
 
 def _stays(variable: Variable) -> bool:

@@ -17,7 +17,13 @@ CONCLUDING = _any_of(
     r"solv\w+|solutions?|so|hence|thus|therefore|gives?|giving|yields?|yielding|get|obtain|find|follows"
     r"|implies|rearrang\w+|whence|entonces|obtiene|donc"
 )
-RENAMING = _any_of(r"\w/\w/\w|let|now|redefin\w+|defin\w+|instead|denote|put|sea|ahora|soit|sei")
+CONTRASTING = _any_of(
+    r"\w/\w/\w|for\s+(?!all|any|each|every|example|instance)\w+|whereas|while|otherwise|case"
+)
+APPROXIMATING = _any_of(
+    r"(?:first|second|leading|lowest).order|approximat\w+|neglect\w*|ignor\w+|negligible|asymptotic\w*"
+)
+RENAMING = _any_of(r"let|now|redefin\w+|defin\w+|instead|denote|put|sea|ahora|soit|sei")
 CHANGING = _any_of(
     r"now|if|suppose|instead|doubl\w+|halv\w+|increas\w+|decreas\w+|new|another|other|second|next|case"
     r"|ahora|si|[0-9]+"
@@ -52,10 +58,12 @@ def restriction(prose: str, symbols: Set[str]) -> str:
     for sentence in reversed(list(dict.fromkeys(sentences))[-_SENTENCES:]):
         words = without_formulas(sentence)
         formulas = re.findall(r"\$([^$]*)\$", sentence)
-        alone = {name for name in re.findall(r"(?<![\w'])[b-zB-HJ-Z](?![\w'])", words)}
+        alone = set(re.findall(r"(?<![\w'])[b-zB-HJ-Z](?![\w'])", words))
         named = alone.union(
             *(re.findall(r"(?<=\\)[A-Za-z]+|(?<![A-Za-z\\])[A-Za-z]", f) for f in formulas)
         )
+        if APPROXIMATING.search(words) and sentence in sentences[-1]:
+            return sentence
         if not _SUPPOSING.search(words):
             continue
         if named & symbols and (_SPECIAL.search(words) or _ALIKE.search(words)):

@@ -3,6 +3,7 @@
 Each one turns a refutation into `assumed` or `undecided`, and none can give a proof.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -26,6 +27,7 @@ from symqueue.formula.tree import Chain, Name, Node, unplaced
 
 _CONVERSIONS = (7, 8, 12, 24, 60, 100, 365, 1000, 1024, 1440, 3600, 86400, 10**6)
 _HEARD = 8
+_TIME = re.compile(r"\b(sec|min|hour|day|week|month|year)")
 
 # Abbreviations that authors use without defining them. They only ever excuse a step.
 _CONVENTIONS = tuple(
@@ -40,7 +42,9 @@ _CONVENTIONS = tuple(
 )
 
 
-def misreading(attempts: Attempts, comparison: Comparison, is_mended: bool = False) -> Finding | None:
+def misreading(
+    attempts: Attempts, comparison: Comparison, is_mended: bool = False
+) -> Finding | None:
     """Why the step may not have been read as its author meant it, unless one edit mends it."""
     link = attempts.link
     for member in link.members:
@@ -61,6 +65,12 @@ def misreading(attempts: Attempts, comparison: Comparison, is_mended: bool = Fal
     if _converts_units(link, comparison):
         return Finding("assumed", "it seems to convert between units")
     return None
+
+
+def changes_its_unit(link: Link) -> bool:
+    """Whether the two sides are in different units of time."""
+    first, second = (_TIME.findall(member.unit.lower()) for member in link.members)
+    return bool(first and second) and first != second
 
 
 def _converts_units(link: Link, comparison: Comparison) -> bool:

@@ -95,10 +95,11 @@ def as_a_claim(attempts: Attempts) -> Finding | None:
     ranges = [binder for condition in link.conditions if (binder := _listed_range(condition))]
     stated = [c for c in link.conditions if not _listed_range(c)] + [f.tree for f in view.bounds]
     conditions = [_inlined(attempts, c, used) for c in stated if not _is_supposed(attempts, c)]
-    for binder in link.row.claim.ranges and [c for c in conditions if _is_a_range(c)]:
-        assert isinstance(binder, Chain)
-        conditions.remove(binder)
-        ranges.append(Binder((full_name(binder.operands[0]),), binder.operands[1]))
+    for condition in list(conditions) if link.row.claim.ranges else ():
+        match condition:
+            case Chain((Name() as index, domain), ("in",)):
+                conditions.remove(condition)
+                ranges.append(Binder((full_name(index),), domain))
     trees = [step, *conditions]
     names = {node for tree in trees for node in walk(tree) if isinstance(node, Name)} - {Name("e")}
     if not all(map(_is_plain, trees)) or any(map(kinds.is_matrix, names)):
@@ -128,14 +129,6 @@ def as_a_claim(attempts: Attempts) -> Finding | None:
     if result.verdict == "refuted" and (link.row.is_claim or link.is_later):
         return replace(finding, repair=result.repair)
     return finding
-
-
-def _is_a_range(condition: Node) -> bool:
-    return (
-        isinstance(condition, Chain)
-        and condition.operators == ("in",)
-        and isinstance(condition.operands[0], Name)
-    )
 
 
 def _is_supposed(attempts: Attempts, condition: Node) -> bool:

@@ -9,7 +9,7 @@ from symqueue.algebra.decide.positivity import by_extremes, decide
 from symqueue.algebra.decide.signs import NO_FACTS
 from symqueue.algebra.rational import Symbol, Variable
 from symqueue.algebra.unknowns import Constant, leaves
-from symqueue.checking.argument.context.facts import with_supports
+from symqueue.checking.argument.context.facts import free_names, with_supports
 from symqueue.checking.argument.context.reduction import Comparison
 from symqueue.checking.argument.evidence.witnesses import Sample, is_evaluable, is_vague, samples
 from symqueue.checking.argument.findings import Finding
@@ -31,19 +31,25 @@ def inequality(attempts: Attempts) -> Ruling:
     link = attempts.link
     for name in ("bare", "general", "full"):
         comparison: Comparison | None = getattr(attempts, name)
+        if (
+            name == "bare"
+            and any(map(attempts.context.has_value, free_names(link.tree)))
+            and not is_literal(link.tree)
+        ):
+            continue  # a name with a value need not be positive
         if comparison and (certificate := _certificate(link, comparison)):
             finding = attempts.finding(
                 "proved", f"by {certificate}{_for_all(comparison)}", comparison
             )
             return Ruling(finding, rests_on=with_supports(attempts.supports(comparison)))
     if link.row.is_claim or (identities.needs_splitting(attempts) and not _bounds_a_name(link)):
-        finding = identities.as_a_claim(attempts)
-        if finding and (link.row.is_claim or finding.verdict == "proved"):
-            return Ruling(finding)
+        split = identities.as_a_claim(attempts)
+        if split and (link.row.is_claim or split.verdict == "proved"):
+            return Ruling(split)
     found = attempts.full
-    if found and (link.row.is_claim or _is_arithmetic(link, found)):
-        if sample := _counterexample(link, found):
-            return Ruling(_refutation(attempts, found, sample))
+    is_checked = found and (link.row.is_claim or _is_arithmetic(link, found))
+    if found and is_checked and (sample := _counterexample(link, found)):
+        return Ruling(_refutation(attempts, found, sample))
     if link.row.is_claim:
         return Ruling(Finding("undecided", "neither a proof nor a counterexample was found"))
     return Ruling(Finding("assumed", "it is taken as a condition"), "premise")
@@ -114,9 +120,10 @@ def _counterexample(link: Link, comparison: Comparison, exact: bool = False) -> 
     ):
         return None
     for sample in islice(samples(comparison), 4 if exact else None):
-        if NO_FACTS.compare(sample.left, link.sign, sample.right) is False:
-            if exact or sample.left == sample.right or fails_when_rounded(link, comparison, sample):
-                return sample
+        if NO_FACTS.compare(sample.left, link.sign, sample.right) is not False:
+            continue
+        if exact or sample.left == sample.right or fails_when_rounded(link, comparison, sample):
+            return sample
     return None
 
 

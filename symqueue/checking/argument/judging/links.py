@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from symqueue.checking.argument.context.facts import Fact, Status
 from symqueue.checking.argument.findings import Finding, Reference
@@ -76,7 +77,7 @@ def neighbours(formula: Formula) -> Iterator[tuple[int, str, int]]:
     readable = [
         place for place, member in enumerate(formula.members) if member.tree not in (None, DOTS)
     ]
-    for first, second in zip(readable, readable[1:], strict=False):
+    for first, second in pairwise(readable):
         if sign := _composed(formula.signs[first:second]):
             yield first, sign, second
 

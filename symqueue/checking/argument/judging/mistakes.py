@@ -21,10 +21,10 @@ from symqueue.checking.argument.evidence.witnesses import (
 from symqueue.checking.argument.findings import Finding
 from symqueue.checking.argument.judging import cues, explanations
 from symqueue.checking.argument.judging.attempts import Attempts
-from symqueue.checking.argument.judging.links import is_literal
+from symqueue.checking.argument.judging.links import Ruling, is_literal
 from symqueue.checking.argument.judging.numbers import fails_when_rounded
 from symqueue.checking.repair.mutations import Mutation
-from symqueue.formula.syntax.paper.usage import Key
+from symqueue.formula.syntax.paper.usage import INDEX_LETTERS, Key
 from symqueue.formula.tree import Div, Mul, Name, Node, Number, Over, Unknown, walk
 
 _RECENT_DISPLAYS, _LONG = 6, 10
@@ -42,6 +42,7 @@ class Inquiry:
     def sample(self) -> Sample | None:
         """A counterexample that meets the whole context."""
         full = self.attempts.full or self.comparison
+        full = self.comparison if full.is_cut_short else full
         found = counterexample(full)
         return found if found and fails_when_rounded(self.attempts.link, full, found) else None
 
@@ -74,7 +75,7 @@ class Inquiry:
 
     @property
     def is_recent(self) -> bool:
-        """Whether no unknown has its value from far back, or from before a change of meanings."""
+        """Whether no unknown has its value from far back, or from before a change."""
         context = self.attempts.context
         for fact in self.facts:
             is_far = context.display - fact.display > _RECENT_DISPLAYS
@@ -87,8 +88,14 @@ class Inquiry:
     @property
     def is_long(self) -> bool:
         """Whether the step has too many tokens for one edit to make it follow by chance."""
-        tokens = [node for node in walk(self.attempts.link.tree) if isinstance(node, Name | Number | Unknown)]
-        return len(tokens) >= _LONG and all(fact.section.is_near or fact.head for fact in self.facts)
+        tokens = [
+            node
+            for node in walk(self.attempts.link.tree)
+            if isinstance(node, Name | Number | Unknown)
+        ]
+        return len(tokens) >= _LONG and all(
+            fact.section.is_near or fact.head for fact in self.facts
+        )
 
     def is_mended(self) -> bool:
         """Whether one edit of a step with a counterexample makes it follow from firm ground."""
@@ -96,14 +103,21 @@ class Inquiry:
         if self.is_stale or is_vague(found.left, found.right) or not is_within_an_edit(found):
             return False
         is_sure = self.is_long or (self.is_firm and self.is_recent)
-        return is_sure and self.slip is not None and self.sample is not None and not self._substitutes()
+        return (
+            is_sure
+            and self.slip is not None
+            and self.sample is not None
+            and not self._substitutes()
+        )
 
     @property
     def is_stale(self) -> bool:
         """Whether it uses a number that the prose may have changed since."""
         limit = self.attempts.context.numbers_stale_before
         numbers = (fact for fact in self.facts if fact.is_a_number and not fact.commented)
-        return any(fact.number <= limit or not fact.section.is_near for fact in numbers)
+        if not any(fact.number <= limit or not fact.section.is_near for fact in numbers):
+            return False
+        return not (self.is_long and any(leaves(self.comparison.residual)) and self.slip)
 
     @property
     def is_definite(self) -> bool:
@@ -125,8 +139,10 @@ class Inquiry:
             return self._is_bad_arithmetic()
         if is_literal(link.left) or is_literal(link.right):
             return self._is_a_wrong_sum()
-        if not link.is_later and (self._has_a_fixed_point() or self._is_posed()):
+        if not link.is_later and self._has_a_fixed_point():
             return self.is_long and bool(self.facts) and self.is_mended()
+        if self._is_posed():
+            return (self.is_long or bool(self.comparison.solved)) and self.is_mended()
         if self._rewrites():
             return True
         if not (link.is_later or (self.is_firm and self.is_recent) or self.is_long):
@@ -159,7 +175,7 @@ class Inquiry:
         link = self.attempts.link
         pairs = ((link.left, link.right), (link.right, link.left))
         lone = [(side, other) for side, other in pairs if isinstance(side, Name | Unknown)]
-        recurs = any(side.base in free_names(other) for side, other in lone)
+        recurs = any(side in walk(other) for side, other in lone)
         return recurs and not any(fact.head and fact.head.tree == lone[0][0] for fact in self.facts)
 
     def _is_posed(self) -> bool:
@@ -203,15 +219,16 @@ class Inquiry:
             first, second = second, first
         apart = [node for node in named if (node in first) != (node in second)]
         known = {node for fact in self.facts for node in walk(fact.tree)}
-        return (
-            bool(named)
-            and apart == named
-            and not known.issuperset(named)
-            and _is_leaf(new)
-            and _is_leaf(old)
-        )
+        if not (named and _is_leaf(new) and _is_leaf(old)) or known.issuperset(named):
+            return False
+        return apart == named and not (isinstance(old, Name) and old.base in INDEX_LETTERS)
 
-    def refutation(self, detail: str = "") -> Finding:
+    def ruling(self, detail: str = "", side: int | None = None) -> Ruling:
+        """A step that is refuted supports nothing, and one that is excused is a premise."""
+        finding = self.refutation(detail, is_a_value=side is not None)
+        return Ruling(finding, "refuted" if finding.verdict == "refuted" else "premise", side)
+
+    def refutation(self, detail: str = "", is_a_value: bool = False) -> Finding:
         """The finding on a step that fails, unless something excuses it."""
         attempts, link = self.attempts, self.attempts.link
         assert self.sample is not None
@@ -219,7 +236,7 @@ class Inquiry:
             excuse = (
                 explanations.misreading(attempts, self.comparison, self.slip is not None)
                 or explanations.from_a_refuted_step(attempts)
-                or explanations.excuse(attempts, may_be_solved=not link.is_later)
+                or explanations.excuse(attempts, may_be_solved=not (link.is_later or is_a_value))
                 or explanations.unread_condition(attempts, self.comparison)
             )
             if excuse:
@@ -241,7 +258,9 @@ def _has_a_constant_factor(tree: Node) -> bool:
     products = (node for node in walk(tree) if isinstance(node, Mul))
     bound = {name for node in walk(tree) for name in getattr(node, "names", ())}
     found = [f for product in products for f in product.factors if isinstance(f, Name)]
-    found += [x.numerator for x in walk(tree) if isinstance(x, Div) and isinstance(x.numerator, Name)]
+    found += [
+        x.numerator for x in walk(tree) if isinstance(x, Div) and isinstance(x.numerator, Name)
+    ]
     return any(names.count(factor) == 1 and factor.base not in bound for factor in found)
 
 

@@ -38,7 +38,9 @@ def by_rounding(attempts: Attempts) -> Finding | None:
             return attempts.finding("proved", "by arithmetic, with the decimals rounded", exact)
         if rounded != decimals and as_rounded(link.equation, exact, decimals, slack) == "holds":
             short = ", ".join(text for text in decimals if text not in rounded)
-            return attempts.finding("tested", f"it holds only if {short} is rounded too", exact)
+            return attempts.finding(
+                "tested", f"it holds only if rounding is allowed for in {short} too", exact
+            )
     return None
 
 

@@ -6,12 +6,19 @@ from symqueue.algebra.calculus.linear import Run
 from symqueue.algebra.intervals import enclosure
 from symqueue.algebra.rational import Atom, all_variables
 from symqueue.algebra.unknowns import Constant, Opaque, key_of, leaves
-from symqueue.checking.argument.context.facts import Fact, free_names, keys_in, subjects_in, with_supports
+from symqueue.checking.argument.context.facts import (
+    Fact,
+    Status,
+    free_names,
+    keys_in,
+    subjects_in,
+    with_supports,
+)
 from symqueue.checking.argument.context.reduction import Comparison
 from symqueue.checking.argument.evidence.slips import normal
 from symqueue.checking.argument.evidence.witnesses import is_evaluable, is_vague, samples
 from symqueue.checking.argument.findings import DEFINED, Finding
-from symqueue.checking.argument.judging import explanations, identities, values
+from symqueue.checking.argument.judging import explanations, identities, solving, values
 from symqueue.checking.argument.judging.attempts import Attempts, coincidences, names_of, references
 from symqueue.checking.argument.judging.inequalities import inequality
 from symqueue.checking.argument.judging.links import ORDERINGS, Ruling, is_literal
@@ -42,6 +49,8 @@ def ruling_on(attempts: Attempts, candidate: Fact) -> Ruling:
         if repeated.status == "refuted":
             detail = f"it repeats {repeated.reference.name}, which is refuted"
             return Ruling(Finding("undecided", detail, (repeated.reference,)))
+        if repeated.status == "premise" and (ruling := _proof_without(attempts, repeated)):
+            return ruling
         is_a_value = repeated.status == "definition" or (
             repeated.status == "case" and repeated.head
         )
@@ -51,11 +60,35 @@ def ruling_on(attempts: Attempts, candidate: Fact) -> Ruling:
         if not (repeated.soft or repeated.brief or not repeated.section.is_near):
             return Ruling(finding)
         side = _head_side(attempts, candidate) if repeated.head else None
-        status = "definition" if is_a_value else "premise"
+        status: Status = "definition" if is_a_value else "premise"
         return Ruling(finding, status, side, replaces=[repeated] if repeated.soft else [])
     if _has_impossible_conditions(attempts):
         return Ruling(Finding("undecided", "no values meet its conditions"))
-    return inequality(attempts) if link.sign in ORDERINGS else _equation(attempts, candidate)
+    ruling = inequality(attempts) if link.sign in ORDERINGS else _equation(attempts, candidate)
+    impossible = [fact for fact in attempts.context.impossible if fact.names & candidate.names]
+    if (
+        impossible
+        and not is_an_identity
+        and ruling.finding.verdict in ("proved", "tested", "refuted")
+    ):
+        return Ruling(
+            Finding("undecided", f"no values meet its context, in {names_of(impossible)}")
+        )
+    return ruling
+
+
+def _proof_without(attempts: Attempts, premise: Fact) -> Ruling | None:
+    """The proof of a premise that is stated again, from values that have been given since."""
+    since = (fact for key in premise.keys for fact in attempts.context.values_of(key))
+    if (
+        not premise.is_equation
+        or premise.head
+        or not any(f.number > premise.number and f.status != "premise" for f in since)
+    ):
+        return None
+    apart = Attempts(attempts.link, attempts.context)
+    apart.view = attempts.view.varied(without=frozenset([premise]))
+    return _proof(apart, None)
 
 
 def _declaration(attempts: Attempts) -> Ruling:
@@ -146,10 +179,12 @@ def _equation(attempts: Attempts, candidate: Fact) -> Ruling:
     is_unheard_of = side is not None and not old and not _is_mentioned(attempts, candidate)
     if not is_unheard_of and (ruling := _proof(attempts, None if old else side)):
         return ruling
+    if attempts.is_void and attempts.obstacle:
+        return Ruling(Finding("undecided", attempts.obstacle.message))
     if link.row.is_claim:
         return Ruling(_claim(attempts))
     if side is not None and not old:
-        return values.first_value(attempts, candidate, side)
+        return solving.first_value(attempts, candidate, side)
     if side is not None and not link.is_later:
         return values.second_value(attempts, candidate, side, old[0])
     return _unproved(attempts)
@@ -180,6 +215,8 @@ def _names_it_anew(attempts: Attempts, candidate: Fact) -> bool:
 
 def _proof(attempts: Attempts, side: int | None) -> Ruling | None:
     proof = attempts.proof
+    if attempts.is_void:
+        return None
     if proof is None:
         if finding := by_rounding(attempts):
             return Ruling(finding)
@@ -187,6 +224,8 @@ def _proof(attempts: Attempts, side: int | None) -> Ruling | None:
             finding = identities.as_a_claim(attempts)
             return Ruling(finding) if finding and finding.verdict == "proved" else None
         return None
+    if explanations.changes_its_unit(attempts.link):
+        return Ruling(Finding("undecided", "the numbers are equal, but their units are not"))
     if by_chance := coincidences(attempts.link, proof):
         found = " and ".join(plain(fact.tree) for fact in by_chance)
         return Ruling(
@@ -230,8 +269,7 @@ def _unproved(attempts: Attempts) -> Ruling:
         )
     for inquiry in inquiries(attempts):
         if inquiry.shows_a_mistake():
-            finding = inquiry.refutation()
-            return Ruling(finding, "refuted" if finding.verdict == "refuted" else "premise")
+            return inquiry.ruling()
     if finding := _tested(attempts, attempts.general or found):
         return Ruling(finding, "premise")
     if finding := explanations.from_a_refuted_step(attempts):
@@ -244,10 +282,12 @@ def _unproved(attempts: Attempts) -> Ruling:
             conflicts=list(found.used),
         )
     is_simple = all(map(is_evaluable, leaves(found.residual))) and len(keys_in(found.residual)) < 6
-    if is_simple and attempts.link.is_later and not is_literal(attempts.link.right):
-        if finding := explanations.excuse(attempts, may_be_solved=False):
-            return Ruling(finding, "premise")
-    return Ruling(Finding("assumed", _why_assumed(found)), "premise", replaces=_outdated(attempts, found))
+    rewrites = is_simple and attempts.link.is_later and not is_literal(attempts.link.right)
+    if rewrites and (finding := explanations.excuse(attempts, may_be_solved=False)):
+        return Ruling(finding, "premise")
+    return Ruling(
+        Finding("assumed", _why_assumed(found)), "premise", replaces=_outdated(attempts, found)
+    )
 
 
 def _outdated(attempts: Attempts, found: Comparison) -> list[Fact]:

@@ -1,33 +1,25 @@
-"""An equation that gives a name a value: its first, a second one, or a solution."""
+"""A value for a name: given afresh, or a second one that is compared with the first."""
 
-from dataclasses import replace
+import re
 
 from symqueue.algebra.rational import is_number, of_variable
 from symqueue.algebra.unknowns import key_of, leaves
-from symqueue.checking.argument.context import solutions
 from symqueue.checking.argument.context.context import Context
 from symqueue.checking.argument.context.facts import (
     Fact,
     free_names,
     matched,
     subjects_in,
-    with_supports,
 )
 from symqueue.checking.argument.context.reduction import Comparison
-from symqueue.checking.argument.evidence.slips import is_within_an_edit, one_token_apart, slip_in
-from symqueue.checking.argument.evidence.witnesses import counterexample, is_vague
+from symqueue.checking.argument.evidence.slips import is_within_an_edit, one_token_apart
+from symqueue.checking.argument.evidence.witnesses import is_vague
 from symqueue.checking.argument.findings import DEFINED, Finding
-from symqueue.checking.argument.judging import cues, explanations, laws
-from symqueue.checking.argument.judging.attempts import Attempts, cases_among, names_of, references
-from symqueue.checking.argument.judging.links import Ruling, is_literal
+from symqueue.checking.argument.judging import cues, explanations
+from symqueue.checking.argument.judging.attempts import Attempts, names_of
+from symqueue.checking.argument.judging.links import Link, Ruling, is_literal
 from symqueue.checking.argument.judging.mistakes import Inquiry, inquiries
-from symqueue.checking.claims import Repair
 from symqueue.checking.repair.mutations import Mutation
-from symqueue.formula.tree import Chain
-from symqueue.limits import spend
-
-_RECENT_DISPLAYS = 3
-_TRIAL_COST = 60  # of putting one edited value into an equation
 
 
 def earlier_values(attempts: Attempts, candidate: Fact) -> list[Fact]:
@@ -57,12 +49,14 @@ def afresh(attempts: Attempts, candidate: Fact, side: int, explicit: bool = Fals
     earlier = [
         fact
         for fact in earlier
-        if not _are_pieces(fact, candidate) and not (fact.head and fact.head.pattern in candidate.head.own)]
+        if not are_pieces(fact, candidate)
+        and not (fact.head and fact.head.pattern in candidate.head.own)
+    ]
     detail = f"it replaces the value of {names_of(earlier[:1])}" if earlier else ""
     return Ruling(Finding(DEFINED, detail), "definition", side, replaces=earlier, explicit=explicit)
 
 
-def _are_pieces(first: Fact, second: Fact) -> bool:
+def are_pieces(first: Fact, second: Fact) -> bool:
     """Whether two values may hold side by side, each under its own conditions."""
     if second.conditions and not first.generic and second.generic:
         return True
@@ -78,25 +72,27 @@ def second_value(attempts: Attempts, candidate: Fact, side: int, old: Fact) -> R
     """The ruling on a value that does not agree with the one that the name has."""
     link, found = attempts.link, attempts.full
     assert candidate.head is not None and old.head is not None
-    if found is None or old.commented:
+    if found is None or (old.commented and old.status == "case"):
         return afresh(attempts, candidate, side)
-    if old.section.is_near and (ruling := _mended(attempts, side, old)):
+    if old.commented:
+        inquiry = Inquiry(attempts, found)
+        if inquiry.is_definite and inquiry.sample and not subjects_in(found.residual):
+            return inquiry.ruling(f"it differs from the comment at {old.reference.name}")
+        return Ruling(Finding("assumed", f"it adds to {old.reference.name}"), "premise")
+    if ruling := mended(attempts, side, old):
         return ruling
-    if cues.RENAMING.search(link.row.beside.replace("$", " ")):
+    if _turns_to_another(link):
         return afresh(attempts, candidate, side)
     if follows := explanations.from_a_refuted_step(attempts):
         return Ruling(follows, "refuted", side)
     adjacent = old.display == candidate.display and old.section is candidate.section
-    if old.section.is_near and not old.soft and not _are_pieces(old, candidate):
+    if old.section.is_near and not old.soft and not are_pieces(old, candidate):
         for inquiry in inquiries(attempts):
             if _contradicts(inquiry, candidate, old, adjacent):
-                finding = inquiry.refutation(f"it differs from the value of {old.reference.name}")
-                return Ruling(
-                    finding, "refuted" if finding.verdict == "refuted" else "premise", side
-                )
+                return inquiry.ruling(f"it differs from the value of {old.reference.name}", side)
     if (
         old.section.is_near
-        and not _are_pieces(old, candidate)
+        and not are_pieces(old, candidate)
         and _leaves_room(found, candidate, old)
     ):
         return Ruling(Finding("assumed", f"it adds to {old.reference.name}"), "premise", side)
@@ -105,17 +101,32 @@ def second_value(attempts: Attempts, candidate: Fact, side: int, old: Fact) -> R
     return afresh(attempts, candidate, side)
 
 
-def _mended(attempts: Attempts, side: int, old: Fact | None = None) -> Ruling | None:
+def _turns_to_another(link: Link) -> bool:
+    """Whether the words at a display give a name a new meaning, or name another system."""
+    words = re.sub(r"\$[^$]*[=<>\\][^$]*\$", "#", link.row.beside).replace("$", "")
+    is_parallel = link.row.lead == "and"  # the words between went to the display before
+    return is_parallel or bool(cues.RENAMING.search(words) or cues.CONTRASTING.search(words))
+
+
+def mended(attempts: Attempts, side: int, old: Fact | None = None) -> Ruling | None:
     """The refutation of a value that one edit turns into a consequence of other equations."""
     for inquiry in inquiries(attempts):
+        if old and not old.section.is_near and not inquiry.is_long:
+            continue
         derived = len(inquiry.comparison.used) > 1 or inquiry.comparison.solved or inquiry.is_long
-        if old and cues.RENAMING.search(attempts.link.row.beside) and not inquiry.is_long:
+        if (
+            old
+            and _turns_to_another(attempts.link)
+            and not (inquiry.is_long and len(inquiry.facts) > 2)
+        ):
             continue
         if derived and not inquiry.comparison.view.presumed and inquiry.is_mended():
             assert inquiry.slip is not None
-            if not (old and _brings_a_new_symbol(attempts, inquiry.slip, old)) and inquiry.slip.old not in attempts.link.tree.operands:
-                finding = inquiry.refutation()
-                return Ruling(finding, "refuted" if finding.verdict == "refuted" else "premise", side)
+            if (
+                not (old and _brings_a_new_symbol(attempts, inquiry.slip, old))
+                and inquiry.slip.old not in attempts.link.tree.operands
+            ):
+                return inquiry.ruling(side=side)
     return None
 
 
@@ -187,106 +198,3 @@ def _follows_a_change(context: Context, candidate: Fact, old: Fact) -> bool:
 def _is_another_instance(candidate: Fact, old: Fact) -> bool:
     """Whether the conditions in force differ, as those of two cases do."""
     return set(candidate.conditions) != set(old.conditions)
-
-
-def first_value(attempts: Attempts, candidate: Fact, side: int) -> Ruling:
-    """The ruling on a value for a name that has none: a solution of equations, or a definition."""
-    trial = solutions.tried(candidate, attempts.view)
-    if trial.solves and not _is_a_choice(attempts, candidate):
-        return _solution(attempts, candidate, side, trial)
-    if trial.failed and (finding := _failed_solution(attempts, candidate, trial)):
-        return Ruling(finding, "refuted" if finding.verdict == "refuted" else "premise", side)
-    if finding := laws.unnormalised(attempts, candidate):
-        return Ruling(finding, "refuted", side)
-    if solutions.equations_on(candidate, attempts.view) and (ruling := _mended(attempts, side)):
-        return ruling
-    return afresh(attempts, candidate, side)
-
-
-def _is_a_choice(attempts: Attempts, candidate: Fact) -> bool:
-    """Whether the value is 0, which solves every homogeneous equation."""
-    assert candidate.head is not None
-    view = attempts.view.varied()
-    return (
-        bool(candidate.generic) and view.value(view.scope(candidate.tree), candidate.head.body) == 0
-    )
-
-
-def _solution(attempts: Attempts, candidate: Fact, side: int, trial: solutions.Trial) -> Ruling:
-    facts = [*trial.satisfied, *trial.used]
-    detail, remarks = (
-        f"it solves {names_of(trial.satisfied)}",
-        ("it was not shown to be the only solution",),
-    )
-    if solutions.is_induction(candidate, trial):
-        detail, remarks = f"by induction on {names_of(trial.satisfied)}", ()
-    elif solutions.is_unscaled(candidate, attempts.view) and not laws.sums_to_one(
-        attempts, candidate
-    ):
-        if finding := laws.unnormalised(attempts, candidate):
-            return Ruling(finding, "refuted", side)
-        remarks = ("it is not the only solution: any multiple of it is one",)
-        if laws.is_named_as_a_law(candidate):
-            finding = Finding("assumed", f"{detail}, but only up to a factor", references(facts))
-            return Ruling(finding, "premise", side)
-    finding = Finding(
-        "proved", detail, references(facts), tuple(cases_among(facts)), remarks=remarks
-    )
-    return Ruling(finding, "lemma", side, with_supports(facts))
-
-
-def _failed_solution(attempts: Attempts, candidate: Fact, trial: solutions.Trial) -> Finding | None:
-    """The refutation of a value that is meant to solve an equation, and does not."""
-    assert candidate.head is not None
-    link, (equation, comparison) = attempts.link, trial.failed[0]
-    inquiry = Inquiry(attempts, comparison)
-    used = inquiry.facts - {candidate}
-    firm = all(fact.section.is_near and not fact.soft for fact in (equation, *used))
-    sample = counterexample(comparison) if firm and not comparison.view.presumed else None
-    if (
-        sample is None
-        or comparison.scope.decimals
-        or (_are_pieces(equation, candidate) and not candidate.generic)
-    ):
-        return None
-    if any(f.is_a_number and f.number <= attempts.context.numbers_stale_before for f in used):
-        return None
-
-    def solves(changed: Chain) -> bool:
-        if candidate.head is None or changed.operands[0] != candidate.head.tree:
-            return False
-        spend(_TRIAL_COST)
-        mended = solutions.with_value(candidate, changed.operands[1])
-        if not solutions.tried(mended, attempts.view, [equation]).solves:
-            return False
-        return not solutions.tried(mended, attempts.view).failed and not _is_a_choice(
-            attempts, mended
-        )
-
-    step = Chain((candidate.head.tree, candidate.head.body), ("=",))
-    recent = candidate.display - equation.display <= _RECENT_DISPLAYS
-    concluded = recent and (link.row.formulas[1:] or cues.CONCLUDING.search(link.row.beside))
-    if is_literal(candidate.head.body) and not (concluded and not any(leaves(comparison.residual))):
-        return None
-    names = free_names(step).union(*(fact.names for fact in used))
-    closed = equation.names - {*equation.generic} <= names
-    closed = closed and names - {*candidate.generic} <= equation.names.union(
-        *(f.names for f in used)
-    )
-    slip = slip_in(step, solves, [equation.tree], as_evidence=False)
-    evident = slip is not None and (closed or slip.rank < 3) and (recent or candidate.generic)
-    if not (evident or (closed and (concluded or (recent and candidate.generic)))):
-        return None
-    if excuse := explanations.misreading(attempts, comparison) or explanations.unread_condition(
-        attempts, comparison
-    ):
-        return excuse
-    return Finding(
-        "refuted",
-        f"it does not solve {equation.reference.name}, whose two sides are shown",
-        references([equation, *comparison.used.keys() - {candidate}]),
-        tuple(cases_among(used)),
-        witness=sample.witness,
-        sides=sample.sides,
-        repair=replace(Repair(), change=str(slip), fixed=slip.result()) if slip else Repair(),
-    )

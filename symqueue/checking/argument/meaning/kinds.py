@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from symqueue.algebra.rational import Symbol
+from symqueue.checking.argument.passages import Paper
 from symqueue.checking.judge.instances import counts_in, signed_names
 from symqueue.formula.names import GREEK
 from symqueue.formula.syntax.binders import full_name
@@ -53,6 +54,8 @@ class Kinds:
     signed: frozenset[str] = frozenset()
     random: frozenset[Key] = frozenset()
     matrices: frozenset[str] = frozenset()
+    complex: frozenset[str] = frozenset()
+    sizes: frozenset[str] = frozenset()  # no equation is meant for all values of these
 
     def symbol(self, name: str) -> Symbol:
         """A symbol is positive unless the paper shows that it need not be."""
@@ -65,10 +68,14 @@ class Kinds:
         return full_name(Name(node.base, split_scripts(node.subscripts)[0])) in self.matrices
 
 
-def kinds_of(trees: Iterable[Node], matrices: Iterable[str] = ()) -> Kinds:
-    """The kinds that the places of names in some formulas show."""
-    indices, counts, scripts, exponents = set(INDEX_LETTERS), set(), set(), set()
-    signed, floored, random, found = set(), set(), set(), set(matrices)
+def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
+    """The kinds that a paper's prose gives, and that the places of names in its formulas show."""
+    indices, signed, found = set(INDEX_LETTERS), {*paper.signed, *paper.complex}, {*paper.matrices}
+    random = {Key(name, subscripted) for name in paper.random for subscripted in (False, True)}
+    counts: set[str] = set()
+    scripts: set[str] = set()
+    exponents: set[str] = set()
+    floored: set[str] = set()
     for tree in trees:
         signed.update(signed_names(tree))
         counts.update(full_name(name) for name in _counts(tree) if isinstance(name, Name))
@@ -95,6 +102,8 @@ def kinds_of(trees: Iterable[Node], matrices: Iterable[str] = ()) -> Kinds:
         frozenset(signed),
         frozenset(random),
         frozenset(found),
+        paper.complex,
+        paper.sizes,
     )
 
 

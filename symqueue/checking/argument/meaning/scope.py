@@ -5,14 +5,22 @@ Names that the context defines are replaced by their values as they are met.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Protocol
 
 from symqueue.algebra import functions
 from symqueue.algebra.calculus import linear
 from symqueue.algebra.conditions import Condition, Relation, all_of, any_of, negate
 from symqueue.algebra.decide.signs import Facts, is_integer
-from symqueue.algebra.rational import Symbol, Value, all_variables, of_variable, tidy, total
+from symqueue.algebra.rational import (
+    Symbol,
+    Value,
+    all_variables,
+    of_variable,
+    tidy,
+    total,
+    variables_of,
+)
 from symqueue.algebra.unknowns import HOLE, Form, Nature, unknown
 from symqueue.checking.argument.meaning import chance, matrices
 from symqueue.checking.argument.meaning.kinds import MOMENTS, Kinds, key_of_name, letter_of
@@ -48,6 +56,7 @@ from symqueue.formula.tree import (
     Vector,
     children,
     split_scripts,
+    walk,
 )
 from symqueue.limits import spend, within
 
@@ -56,6 +65,8 @@ ORDERS_OF_GROWTH = ("o", "O", "Theta", "Omega", "cal(O)", "cal(o)")
 
 _ON_SETS = ("union", "intersect", "setminus", "subsets", "permutations", "range", "entry", "ind")
 _ARITHMETIC = FUNCTIONS.keys() - _ON_SETS
+_PI = frozenset({Name("pi"), Apply("pi")})
+_REAL_ONLY = ("abs", "sqrt", "log")
 _COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
 _LONGEST_LISTED, _TERMS_APART = 300, 3
 
@@ -143,10 +154,7 @@ class PaperScope(Scope):
             case Neg():
                 return super()._evaluate(node)
             case Mul(factors):
-                result = self.operand(factors[0])
-                for factor in factors[1:]:
-                    result = matrices.multiply(result, self.operand(factor))
-                return result
+                return self._product(factors)
             case Div(above, below):
                 return matrices.multiply(self.operand(above), self.power(self.operand(below), -1))
             case Pow(base, exponent):
@@ -170,6 +178,26 @@ class PaperScope(Scope):
             case Text(text):
                 return self.known(unknown(Form(text.replace(HOLE, " "), "operator", random=True)))
         return self._structure(node)
+
+    def _product(self, factors: tuple[Node, ...]) -> Value:
+        """Beside a matrix, a bare π is a vector."""
+        found = list(map(self.operand, factors))
+        if _PI.intersection(factors) and any(
+            not isinstance(x, tuple) and matrices.has_matrix(x) for x in found
+        ):
+            pairs = zip(factors, found, strict=True)
+            found = [
+                matrices.word(x)
+                if f in _PI and not isinstance(x, tuple) and not matrices.has_matrix(x)
+                else x
+                for f, x in pairs
+            ]
+        return reduce(matrices.multiply, found)
+
+    def holds_chance(self, value: Value) -> bool:
+        """Whether a value holds a random variable."""
+        measure = chance.Measure(self.kinds, (), self.known)
+        return any(map(measure.is_random, variables_of(value)))
 
     def _structure(self, node: Node, nature: Nature = "vague") -> Value:
         """An unknown that is told from others by the node's kind and by its parts' values."""
@@ -272,6 +300,8 @@ class PaperScope(Scope):
             return self._derivative(*arguments)
         if name == "matrix":
             return matrices.word(self._structure(node))
+        if name in _REAL_ONLY and self.kinds.complex & {getattr(x, "base", "") for x in walk(node)}:
+            return self._structure(node)
         if name == "pi" or name in _ARITHMETIC:
             found = [self.operand(argument) for argument in arguments]
             if any(isinstance(x, tuple) or matrices.has_matrix(x) for x in found):
