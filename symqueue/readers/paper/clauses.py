@@ -50,6 +50,14 @@ class Line:
     number: str = ""  # an equation number that was typed by hand
 
 
+class _Physical(NamedTuple):
+    """A line as it is set, and the offsets between which it was typed."""
+
+    start: int
+    end: int
+    tokens: list[Token]
+
+
 class _Segment(NamedTuple):
     before: list[Token]  # the separators and the prose since the segment before
     tokens: list[Token]
@@ -84,7 +92,7 @@ def relation_places(tokens: list[Token]) -> list[int]:
 def lines_of(tokens: list[Token], length: int) -> list[Line]:
     """The rows of a display whose text is `length` characters long."""
     rows: list[Line] = []
-    for start, end, line in _physical_lines(_unwrapped(tokens), length):
+    for start, end, line in _by_columns(list(_physical_lines(_unwrapped(tokens), length))):
         segments = list(_segments(_without_inner_gaps(line)))
         if not any(segment.tokens for segment in segments):
             if rows:
@@ -121,20 +129,67 @@ def _unwrapped(tokens: list[Token]) -> list[Token]:
     return tokens
 
 
-def _physical_lines(tokens: list[Token], length: int) -> Iterator[tuple[int, int, list[Token]]]:
-    start, line = 0, []
+def _physical_lines(tokens: list[Token], length: int) -> Iterator[_Physical]:
+    start = 0
+    line: list[Token] = []
     for token, outer in zip(tokens, outer_flags(tokens), strict=True):
         if outer and token.text == NEW_LINE:
-            yield start, token.at, line
+            yield _Physical(start, token.at, line)
             start, line = token.at + 2, []
         else:
             line.append(token)
-    yield start, length, line
+    yield _Physical(start, length, line)
+
+
+def _by_columns(lines: list[_Physical]) -> Iterator[_Physical]:
+    """The lines, with those that continue formulas set side by side read column by column."""
+    tables = [_cells(line.tokens) for line in lines]
+    first = 0
+    while first < len(lines):
+        end = first + 1
+        if _is_side_by_side(tables[first]):
+            while end < len(lines) and _continues_a_column(tables[end]):
+                end += 1
+        if end == first + 1:
+            yield lines[first]
+        else:
+            block, tokens = tables[first:end], []
+            gap = next(token for token in lines[first].tokens if token.text == "&")
+            for column in range(0, max(map(len, block)), 2):
+                for cells in block:
+                    if pair := [token for cell in cells[column : column + 2] for token in cell]:
+                        tokens += [*pair, gap]
+            yield _Physical(lines[first].start, lines[end - 1].end, tokens)
+        first = end
+
+
+def _cells(line: list[Token]) -> list[list[Token]]:
+    cells: list[list[Token]] = [[]]
+    for token, outer in zip(line, outer_flags(line), strict=True):
+        if outer and token.text == "&":
+            cells.append([])
+        elif cells[-1] or token.text not in _GAPS:
+            cells[-1].append(token)
+    return cells
+
+
+def _is_side_by_side(cells: list[list[Token]]) -> bool:
+    """Whether a line is like `a &= b & c &= d`, in which each pair of cells is a formula."""
+    if len(cells) < 4 or not cells[2] or not relation_places(cells[2] + cells[3]):
+        return False
+    hinges = (sign_at(cells[1], len(cells[1]) - 1), sign_at(cells[2], 0))
+    return bool(cells[1]) and not any(sign in (*SIGNS, *_OPERATORS) for sign in hinges)
+
+
+def _continues_a_column(cells: list[list[Token]]) -> bool:
+    pairs = zip(cells[::2], cells[1::2], strict=False)
+    return any(not left and sign_at(right, 0) in (*SIGNS, *_OPERATORS) for left, right in pairs)
 
 
 def _without_inner_gaps(line: list[Token]) -> list[Token]:
     """Inside brackets only a table's cells and rows, and a sum's stacked limits, are parted."""
-    kept, opened = [], []
+    kept: list[Token] = []
+    opened: list[str] = []
     for token, outer in zip(line, outer_flags(line), strict=True):
         if not outer and token.kind == "sign" and token.text in OPENING:
             opened.append(token.text if kept[-1:] == [] or kept[-1].text != "_" else "_")
@@ -167,6 +222,8 @@ def _segments(line: list[Token]) -> Iterator[_Segment]:
 def _parts(line: list[Token], index: int, so_far: list[Token]) -> bool:
     """Whether the token at `index`, which stands outside all brackets, parts two segments."""
     token = line[index]
+    if token.kind != "prose" and token.text not in _PARTING and token.text != "->":
+        return False
     rest = [each for each in line[index + 1 : index + 40] if each.text not in _GAPS]
     last = sign_at(so_far, len(so_far) - 1)
     follower = sign_at(rest, 0)
@@ -227,7 +284,7 @@ def _main_clause(row: Line) -> Clause | None:
     """The clause that a following line continues: the last that is no remark or condition."""
     found = [clause for clause in row.clauses if clause.kind in ("open", "claim")]
     long = [clause for clause in found if not _begins_a_condition(clause.tokens)]
-    return (long or found or [None])[-1]
+    return (long or found)[-1] if found else None
 
 
 class _Collector:

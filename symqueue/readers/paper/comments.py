@@ -64,12 +64,13 @@ class Pending:
         return bool(self.texts("claim")) or self.expect not in (None, "assumed")
 
     def applied(self, claim: Claim) -> Claim:
-        """The claim with the ranges, conditions, values, model and verdict that the comments give."""
+        """The claim with the ranges, conditions, values, model and verdict of the comments."""
+        models = self.texts("use")
         return replace(
             claim,
             ranges=tuple(Source(text, "for") for text in self.texts("for")),
             assume=tuple(Source(text, "assume") for text in self.texts("assume")),
             settings=dict(map(assignment, self.texts("set"))),
-            model=(self.texts("use") or [None])[-1],
+            model=models[-1] if models else None,
             expect=self.expect,
         )

@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from symqueue.errors import SymqueueError
 from symqueue.formula.evaluation.namespace import Namespace
@@ -11,18 +12,30 @@ from symqueue.formula.names import GREEK, Vocabulary
 from symqueue.formula.source import Source
 from symqueue.formula.syntax.characters import Token
 from symqueue.formula.syntax.macros import expand
-from symqueue.formula.syntax.paper.usage import Usage, survey
+from symqueue.formula.syntax.paper.habits import habits_of, respelt
+from symqueue.formula.syntax.paper.usage import (
+    Key,
+    Usage,
+    after_scripts,
+    marked_key,
+    sign_at,
+    survey,
+)
 from symqueue.formula.syntax.paper.words import characters_of, lone_letters, tokens_of
 from symqueue.formula.syntax.reading import pointing_into
 from symqueue.formula.tree import Chain, Name, Node, Vector, unplaced
 from symqueue.limits import within
-from symqueue.readers.paper.clauses import lines_of
+from symqueue.readers.paper.clauses import lines_of, relation_places
 from symqueue.readers.paper.comments import Directive, assignment
+from symqueue.readers.paper.mentions import Mentions, sorts_in_formula, sorts_in_prose
+from symqueue.readers.paper.prose import described
 from symqueue.readers.paper.rows import RowReader
+from symqueue.readers.paper.text.page import is_running_text
 from symqueue.readers.paper.text.pieces import Heading, Math, Piece, Prose
 
 _BOOKDOWN_LABEL = re.compile(r"\(\\#eq:[^()]*\)")
 _RELATION = re.compile(r"[=<>]|\\(?:leq?|geq?|approx|equiv)(?![A-Za-z])")
+_DECLARING = re.compile(r"\\(?:in|sim)(?![A-Za-z])|[∈∼]")
 _GOES_ON = re.compile(r"\s*(?:[+-]|\\(?:times|cdot)(?![A-Za-z]))")
 _OPEN_ENDED = re.compile(r"(?:[=+-]|\\times|\\cdot)\s*$")
 
@@ -58,10 +71,9 @@ def _goes_on(last: Math, following: Math) -> bool:
 
 
 class Formulas:
-    def __init__(self, pieces: Iterable[Piece]) -> None:
+    def __init__(self, pieces: Sequence[Piece]) -> None:
         self._characters: dict[int, list[Token]] = {}
         self._section: dict[int, int] = {}
-        members: dict[int, list[list[Token]]] = defaultdict(list)
         section = 0
         for piece in pieces:
             section += isinstance(piece, Heading) and piece.level <= 1
@@ -71,20 +83,26 @@ class Formulas:
                     self._characters[id(piece)] = _characters(piece)
                 except SymqueueError:
                     continue  # it is reported when its own row is read
-                members[section].append(self._characters[id(piece)])
         self._letters = {x for each in self._characters.values() for x in lone_letters(each)}
+        vocabulary = Vocabulary()
+        formulas = {
+            key: _unspaced(tokens_of(characters, vocabulary, self._letters))
+            for key, characters in self._characters.items()
+        }
+        self._habits = habits_of(formulas.values())
+        members: dict[int, list[list[Token]]] = defaultdict(list)
+        for key, tokens in formulas.items():
+            members[self._section[key]].append(respelt(tokens, self._habits))
+        declared = frozenset(_called_functions(pieces, formulas))
         self._usages = {
-            section: survey(
-                _unspaced(tokens_of(each, Vocabulary(), self._letters)) for each in found
-            )
-            for section, found in members.items()
+            section: replace(survey(found), declared=declared) for section, found in members.items()
         }
 
     def reader(self, math: Math, namespace: Namespace) -> tuple[RowReader, list[Token]]:
         """The reader of a formula's rows, and its tokens."""
         vocabulary = namespace.reader.vocabulary
         characters = self._characters.get(id(math)) or _characters(math)
-        tokens = tokens_of(characters, vocabulary, self._letters)
+        tokens = respelt(tokens_of(characters, vocabulary, self._letters), self._habits)
         usage = self._usages.get(self._section.get(id(math), -1)) or survey([tokens])
         return RowReader(math, vocabulary, usage), tokens
 
@@ -99,6 +117,23 @@ class Formulas:
         except SymqueueError:
             return []
         return trees
+
+    def note_declarations(self, math: Math, namespace: Namespace, mentions: Mentions) -> None:
+        """Note the names that a formula puts in a set of numbers or matrices, or gives a law."""
+        if not _DECLARING.search(math.text):
+            return
+        try:
+            reader, tokens = self.reader(math, namespace)
+            lines = lines_of(tokens, len(math.text))
+        except SymqueueError:
+            return
+        for tokens in (clause.tokens for line in lines for clause in line.clauses):
+            places = relation_places(tokens)
+            if not places:
+                continue
+            if sorts := sorts_in_formula(tokens[places[-1]].text, tokens[places[-1] + 1 :]):
+                end = next((i for i in range(places[0]) if tokens[i].text == "|"), places[0])
+                mentions.note(reader.conditions(tokens[:end]), sorts)
 
     def commented(self, comment: Directive, namespace: Namespace) -> list[Node]:
         """The relations of a `let`, `set`, `assume` or `for` comment, in either spelling."""
@@ -136,6 +171,26 @@ class Formulas:
         if not trees or not all(isinstance(tree, Chain) for tree in trees):
             raise error
         return list(map(unplaced, trees))
+
+
+def _called_functions(pieces: Sequence[Piece], formulas: dict[int, list[Token]]) -> Iterator[Key]:
+    """The names that the prose calls functions or transforms."""
+    for is_text, run in groupby(pieces, is_running_text):
+        text = [piece for piece in run if is_text and isinstance(piece, Prose | Math)]
+        for listed, surroundings in described(text):
+            keys = [key for math in listed if (key := _lone_key(formulas.get(id(math), [])))]
+            if keys and "function" in sorts_in_prose(surroundings):
+                yield from keys
+
+
+def _lone_key(tokens: list[Token]) -> Key | None:
+    """The name that is all of a formula, but for its scripts and punctuation."""
+    if not tokens or tokens[0].kind != "word":
+        return None
+    end, scripts = after_scripts(tokens, 0)
+    if end < len(tokens) and (sign_at(tokens, end) not in (".", ",") or tokens[end + 1 :]):
+        return None
+    return marked_key(tokens[0].text, scripts)
 
 
 def _with_backslash(word: re.Match[str]) -> str:

@@ -15,6 +15,8 @@ from symqueue.checking.argument.passages import (
     Opening,
     Paper,
     Passage,
+    Release,
+    Role,
     Row,
 )
 from symqueue.checking.claims import Claim, Origin
@@ -24,21 +26,29 @@ from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.names import split_names
 from symqueue.formula.source import Source
 from symqueue.formula.syntax.macros import Macros
-from symqueue.formula.tree import Chain, Node
+from symqueue.formula.tree import Chain, Name, Node, walk
 from symqueue.readers.paper import words
+from symqueue.readers.paper.branches import Branches
 from symqueue.readers.paper.clauses import Line, lines_of
 from symqueue.readers.paper.comments import Directive, Pending, directive
 from symqueue.readers.paper.formulas import Formulas, joined_displays
+from symqueue.readers.paper.mentions import Mentions
 from symqueue.readers.paper.prose import (
-    Mentions,
     ProseReader,
     as_string,
+    first_sentence,
     last_sentence,
     split_tail,
     trimmed,
 )
-from symqueue.readers.paper.rows import Contents, label_in
+from symqueue.readers.paper.rows import Contents, label_in, picks_an_index
 from symqueue.readers.paper.text.pieces import Block, Comment, Gap, Heading, Math, Piece, Prose
+
+_FULL_STOP = re.compile(
+    r"(?<!\.)(?<!\\right)(?<!\\right )\."
+    r"(?:[\s&}~]|\\[\\,;! ]|\\(?:q?quad|nonumber|notag|qedhere)|\\(?:end|label|tag\*?)\s*\{[^{}]*\}"
+    r"|\(\\#eq:[^()]*\))*+$"
+)
 
 
 class PassageReader:
@@ -59,6 +69,10 @@ class PassageReader:
         self.last_rows: list[int] = []  # the positions of the last display's rows
         self.last_member: Member | None = None  # what a display that starts with = continues
         self.undefined: set[str] = set()
+        self.supposition: Aside | None = None  # the latest case or condition of the running text
+        self.branches = Branches()
+        self.supposed: set[Node] = set()  # the names that cases are about
+        self.item_start: int | None = None  # the position at which the last item of a list began
 
     def read(self, pieces: Iterable[Piece]) -> Paper:
         listed = joined_displays(pieces)
@@ -66,6 +80,8 @@ class PassageReader:
         if len(self.models) == 1:
             self.passages.append(ModelChoice(self.namespace, next(iter(self.models))))
         for piece in listed:
+            if isinstance(piece, Math):
+                self.formulas.note_declarations(piece, self.namespace, self.mentions)
             if isinstance(piece, Prose) or (isinstance(piece, Math) and not piece.displayed):
                 self.text.append(piece)
             else:
@@ -80,22 +96,28 @@ class PassageReader:
             tuple(self.skipped),
             tuple(self.warnings),
             tuple(self.queues),
-            frozenset(self.mentions.matrices),
+            matrices=frozenset(self.mentions.matrices),
+            random=frozenset(self.mentions.random),
+            signed=frozenset(self.mentions.signed),
+            complex=frozenset(self.mentions.complex),
+            sizes=frozenset(self.mentions.sizes),
         )
 
     def _take(self, piece: Math | Heading | Block | Comment | Gap) -> None:
         match piece:
             case Gap(message, origin):
-                self.warnings.append(Note(origin, message))
+                self.warnings.append(Note(origin, message, is_a_gap=True))
             case Comment():
                 with located(str(piece.origin)):
                     self._comment(directive(piece))
             case Heading(level, title, origin):
                 name = as_string(title)
                 forgets = bool(words.SEPARATE_BLOCKS.search(name))
-                self.passages.append(Opening(level, name, origin, forgets))
+                self.passages += [Release(), Opening(level, name, origin, forgets)]
+                self.supposition = self.item_start = None
+                self.branches = Branches()
                 self._note_queues(name, origin)
-                self.passages += self._prose.asides(_with_formulas(title), in_heading=True)
+                self._say(self._prose.asides(_with_formulas(title), in_heading=True))
                 self.lead, self.last_rows, self.last_member = f"{name}.", [], None
             case Block(name, opens, origin):
                 self._block(name, opens, origin)
@@ -107,6 +129,12 @@ class PassageReader:
         if name == "item":
             self.lead += " Next item."
             self.last_rows = []
+            if self.item_start is not None and any(
+                isinstance(each, Aside) and each.role == "condition"
+                for each in self.passages[self.item_start :]
+            ):
+                self.passages.append(Release())
+            self.item_start = len(self.passages)
         if not forgets and not words.SCOPED_BLOCKS.search(name):
             return
         last = self.passages[-1] if self.passages else None
@@ -123,35 +151,100 @@ class PassageReader:
 
     def _note_queues(self, text: str, origin: Origin) -> None:
         bare = re.sub(r"\\(?:text|math)[a-z]+|[${}]", "", text)
-        self.queues += [Note(origin, m[0].replace(" ", "")) for m in words.QUEUE.finditer(bare)]
+        for match in words.QUEUE.finditer(bare):
+            queue = match[0].replace(" ", "")
+            self.queues.append(Note(origin, queue))
+            self.mentions.sizes.update(re.findall(r"/([A-Za-z])\b", queue[3:]))
+
+    def _say(self, said: Sequence[Aside | Release]) -> None:
+        self.passages += said
+        asides = [x for x in said if isinstance(x, Aside) and x.role in ("case", "condition")]
+        self.branches.add([aside.tree for aside in asides])
+        for aside in asides:
+            self.supposition = aside
+            if aside.role == "case":
+                self.supposed.update(x for x in walk(aside.tree) if isinstance(x, Name))
 
     def _read_text(self) -> None:
         text, self.text = trimmed(self.text), []
         whole = as_string(text)
         if not whole.strip(" .,;"):
+            if "." in whole and self.last_rows:
+                self.passages.append(Release())
             return
         first = text[0]
         self._note_queues(whole, first.origin if isinstance(first, Prose) else first.start)
-        tail, rest = split_tail(text) if self.last_rows else ((), text)
-        if tail:
-            self._attach(tail)
-        self.passages += self._prose.asides(rest)
+        tail: Sequence[Prose | Math] = ()
+        rest = text
+        if self.last_rows:
+            self._attach_unit(whole)
+            if re.match(r"[\s,]*(?:otherwise|elsewhere)\s*(?:[.;]|$)", whole):
+                self._attach_otherwise()
+            tail, rest = split_tail(text)
+            if tail:
+                self._attach(tail)
+            is_over = tail[-1].text.rstrip().endswith(".") if tail else whole[0].isupper()
+            if is_over or words.CONTRASTING.search(first_sentence(whole)):
+                self.passages.append(Release())
+        in_a_case = self.supposition is not None and self.supposition.role == "case"
+        if in_a_case and re.match(r"[\s.,;]*(?:and )?otherwise\b", as_string(rest), re.IGNORECASE):
+            self.passages.append(Release(all_cases=True))
+        self._say(self._prose.asides(rest))
         self.lead += f" {as_string(rest)}" if rest else " and"
         self.last_rows = []
 
-    def _attach(self, tail: Sequence[Prose | Math]) -> None:
-        """Give the last display the conditions that follow it, and put its "where" before it."""
-        asides = [each for each in self._prose.asides(tail) if isinstance(each, Aside)]
-        defining = [a for a in asides if _is_equation(a.tree) and a.role != "condition"]
-        conditions = tuple(aside.tree for aside in asides if aside not in defining)
+    def _attach_unit(self, prose: str) -> None:
+        """Give the last member of the last display the unit with which the prose goes on."""
+        match = words.TRAILING_UNIT.match(prose)
+        row = self.passages[self.last_rows[-1]]
+        assert isinstance(row, Row)
+        *formulas, formula = row.formulas
+        *members, member = formula.members
+        if match and not member.unit.strip(","):
+            member = replace(member, unit=match[0].strip() + member.unit)
+            formula = replace(formula, members=(*members, member))
+            self.passages[self.last_rows[-1]] = replace(row, formulas=(*formulas, formula))
+
+    def _attach_otherwise(self) -> None:
+        """Confine the last display to the cases that the displays before it have left."""
         for position in self.last_rows:
             row = self.passages[position]
             assert isinstance(row, Row)
+            conditions = row.conditions + self.branches.otherwise()
+            self.passages[position] = replace(row, conditions=conditions)
+        self.passages.insert(self.last_rows[0], Release())
+        self.last_rows = [position + 1 for position in self.last_rows]
+
+    def _attach(self, tail: Sequence[Prose | Math]) -> None:
+        """Give the last display the conditions that follow it, and put its "where" before it."""
+        said = self._prose.asides(tail)
+        asides = [each for each in said if isinstance(each, Aside)]
+        rows = {at: row for at in self.last_rows if isinstance(row := self.passages[at], Row)}
+        trees = [tree for row in rows.values() for each in row.formulas if (tree := each.tree)]
+        defining = [
+            each
+            for each in asides
+            if _is_equation(each.tree)
+            and each.role != "condition"
+            and not picks_an_index(each.tree, trees)
+        ]
+        conditions = tuple(aside.tree for aside in asides if aside not in defining)
+        self.branches.add(conditions)
+        for position, row in rows.items():
             beside = f"{row.beside} {as_string(tail)}"
             self.passages[position] = replace(
                 row, conditions=row.conditions + conditions, beside=beside
             )
-        self.passages[self.last_rows[0] : self.last_rows[0]] = reversed(defining)
+        before: list[Passage] = list(reversed(defining))
+        if Release(all_cases=True) in said and self._names_a_case(tail):
+            before.insert(0, Release(all_cases=True))
+        self.passages[self.last_rows[0] : self.last_rows[0]] = before
+
+    def _names_a_case(self, text: Sequence[Prose | Math]) -> bool:
+        """Whether "for arbitrary c" frees a name that some case is about, or names nothing."""
+        formulas = [piece for piece in text if isinstance(piece, Math)]
+        trees = (tree for math in formulas for tree in self.formulas.inline(math, self.namespace))
+        return not formulas or any(node in self.supposed for tree in trees for node in walk(tree))
 
     def _comment(self, comment: Directive) -> None:
         if comment.key == "model":
@@ -165,7 +258,7 @@ class PassageReader:
             )
         elif comment.key == "let" or comment.lasting:
             for tree in self.formulas.commented(comment, self.namespace):
-                role = "definition" if comment.key == "let" else "case"
+                role: Role = "definition" if comment.key == "let" else "case"
                 self.passages.append(
                     Aside(tree, role, comment.text, comment.origin, commented=True)
                 )
@@ -190,6 +283,13 @@ class PassageReader:
             if comment.key in ("assume", "for"):
                 with located(str(comment.origin)):
                     conditions += self.formulas.commented(comment, self.namespace)
+        if not words.only_links(lead):
+            self.last_member = None
+        sentence = last_sentence(lead)
+        if turn := words.IN_OTHER_CASES.search(sentence):
+            is_trailing = re.fullmatch(r"\W*otherwise\s*[.;]", sentence)
+            if self.branches.conditions and not is_trailing:
+                conditions += self.branches.otherwise(is_exact="$" not in sentence[turn.end() :])
         lines = self._lines(math)
         for line, contents in lines:
             claim = pending.applied(_claim(math, line, alone=len(lines) == 1))
@@ -198,6 +298,9 @@ class PassageReader:
                 self.skipped.append(Note(claim.origin or math.start, "it states no relation"))
                 continue
             beside = " ".join([last_sentence(lead), *line.prose])
+            self.branches.add(contents.conditions)
+            if any(map(words.IN_OTHER_CASES.match, line.prose)):
+                contents.conditions += self.branches.otherwise(is_exact=not contents.conditions)
             self.last_rows.append(len(self.passages))
             self.passages.append(
                 Row(
@@ -212,6 +315,8 @@ class PassageReader:
                 )
             )
             lead = ""
+        if _FULL_STOP.search(math.text):
+            self.passages.append(Release())
 
     def _lines(self, math: Math) -> list[tuple[Line, Contents]]:
         """The rows of a display. One whose very structure is broken is one unreadable row."""

@@ -2,19 +2,22 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from symqueue.checking.argument.passages import Aside, Release, Role
-from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
-from symqueue.formula.tree import INFINITY, Chain, Name, Node, Unknown, walk
+from symqueue.formula.tree import INFINITY, Chain, Name, Node, Number, Unknown, walk
 from symqueue.readers.paper import words
+from symqueue.readers.paper.mentions import Mentions, Surroundings, sorts_in_prose
 from symqueue.readers.paper.text.pieces import Math, Prose
 
 Text = Sequence[Prose | Math]
 TreesOf = Callable[[Math], list[Node]]  # the relations or the lone expression of an inline formula
 
 _SENTENCE_END = re.compile(r"(?<!\b[ie]\.[eg])(?<!\bEq)(?<!\bcf)[.!?](?=\s|$)|\n\s*\n")
+_ABBREVIATION = re.compile(r"\b(?:i\.i\.d|r\.v|[pcm]\.[dgm]\.f)\.")
+_SINGULAR = re.compile(r"\s*(?:is|has|denotes|be (?:an?|the(?! \w+s\b)))\b|\s*-?\s*servers?\b")
+_NEAR = 12  # the pieces on each side of a formula that are searched for the ends of its sentence
 
 
 def as_string(text: Text) -> str:
@@ -28,7 +31,10 @@ def trimmed(text: Text) -> Text:
     kept = [i for i, piece in enumerate(text) if isinstance(piece, Math) or piece.text.strip()]
     if not kept:
         return ()
-    *rest, last = text[kept[0] : kept[-1] + 1]
+    first, *others = text[kept[0] : kept[-1] + 1]
+    if isinstance(first, Prose):
+        first = Prose(f" {first.text.lstrip()}", first.origin)
+    *rest, last = first, *others
     return (
         *rest,
         Prose(f"{last.text.rstrip()} ", last.origin) if isinstance(last, Prose) else last,
@@ -38,6 +44,57 @@ def trimmed(text: Text) -> Text:
 def last_sentence(text: str) -> str:
     ends = [match.end() for match in _SENTENCE_END.finditer(text.rstrip(" .:"))]
     return text[ends[-1] if ends else 0 :].strip()
+
+
+def first_sentence(text: str) -> str:
+    return _SENTENCE_END.split(text, maxsplit=1)[0]
+
+
+def _worded(text: Text) -> str:
+    """Prose with a dollar sign for each formula, and with full stops only after sentences."""
+    parts = (
+        piece.text if isinstance(piece, Prose) else "$." if _ends_a_sentence(piece) else "$"
+        for piece in text
+    )
+    return _ABBREVIATION.sub(lambda match: match[0].replace(".", ""), "".join(parts))
+
+
+def _ends_a_sentence(math: Math) -> bool:
+    return math.text.endswith(".") and not math.text.endswith(("..", r"\right."))
+
+
+def _around(text: Text, first: int, last: int) -> Surroundings:
+    """The words of the sentence before one formula and after another."""
+    before = _SENTENCE_END.split(_worded(text[max(first - _NEAR, 0) : first]))[-1]
+    after = first_sentence(_worded(text[last : last + _NEAR]))[1:]
+    return Surroundings(re.sub(r"\s+", " ", before), re.sub(r"\s+", " ", after))
+
+
+def described(text: Text) -> Iterator[tuple[list[Math], Surroundings]]:
+    """Each list of formulas, such as "$A$ and $B$", with the words around it."""
+    first = 0
+    while first < len(text):
+        last = first
+        if isinstance(text[first], Math):
+            while _joins_formulas(text[last + 1 : last + 3]):
+                last += 2
+            start = first
+            # In "with rate $a$, and $X$ is random" the list starts at X.
+            two_clauses = last == first + 2 and re.match(r"\s*,\s*\w", text[first + 1].text)
+            if two_clauses or _SINGULAR.match(_worded(text[last + 1 : last + 2])):
+                start = last
+            for low, high in ((first, start - 2), (start, last)):
+                if low <= high:
+                    listed = [each for each in text[low : high + 1] if isinstance(each, Math)]
+                    yield listed, _around(text, low, high)
+        first = last + 1
+
+
+def _joins_formulas(pair: Text) -> bool:
+    match pair:
+        case [Prose(between, _), Math()]:
+            return bool(words.JOINING.fullmatch(between))
+    return False
 
 
 def split_tail(text: Text) -> tuple[Text, Text]:
@@ -64,67 +121,91 @@ def split_tail(text: Text) -> tuple[Text, Text]:
 
 
 @dataclass
-class Mentions:
-    """The names that the prose calls matrices, and those that it calls probabilities."""
-
-    matrices: set[str] = field(default_factory=set)
-    laws: set[str] = field(default_factory=set)
-
-
-@dataclass
 class ProseReader:
     trees_of: TreesOf
     mentions: Mentions
 
-    def asides(self, text: Text, in_heading: bool = False) -> Iterator[Aside | Release]:
+    def asides(self, text: Text, in_heading: bool = False) -> list[Aside | Release]:
         """The relations of some running text in order, and the places where conditions end."""
+        found: list[Aside | Release] = []
+        trees_by_piece: dict[int, list[Node]] = {}
         before = ""  # the words since the last formula
-        sentence = ""
+        opened = 0  # how much had been found when the present sentence began
         role: Role = "mention"
         lone: Node | None = None  # the formula before, if it was no relation
-        matrix = False
         for position, piece in enumerate(text):
             if isinstance(piece, Prose):
                 before += piece.text
-                sentence += piece.text
-                if _SENTENCE_END.search(piece.text):
-                    sentence = last_sentence(sentence + "$")[:-1]
-                    yield Release()
-                if words.GENERALISING.search(piece.text):
-                    yield Release(all_cases=True)
+                sentence = _around(text, position, position).before
+                for count, part in enumerate(_SENTENCE_END.split(piece.text)):
+                    if count:
+                        found.append(Release())
+                        opened, sentence = len(found), ""
+                    _release_within(found, part, opened, sentence + part)
                 continue
-            trees = self.trees_of(piece)
-            after = text[position + 1] if position + 1 < len(text) else None
-            follows = after.text if isinstance(after, Prose) else ""
+            trees = trees_by_piece[id(piece)] = self.trees_of(piece)
             joined = bool(words.JOINING.fullmatch(before))
-            matrix = (matrix and joined) or _calls_a_matrix(before, follows)
-            self._note(trees, matrix, sentence + follows[:60])
             if lone and len(trees) == 1 and words.NAMING.fullmatch(before):
                 trees, role = [Chain((lone, trees[0]), (":=",))], "definition"
             elif not (joined and position and role != "mention"):
-                role = "case" if in_heading else _role(before, sentence)
+                role = "case" if in_heading else _role(before)
             for tree in trees:
                 if isinstance(tree, Chain) and not words.DENYING.search(before):
-                    typed = " ".join(piece.typed(0, len(piece.text)).split())
-                    yield Aside(tree, _fitted(role, tree, before), typed, piece.origin(0))
+                    fitted = _fitted(role, tree, before)
+                    if kept := _in_its_sentence(fitted, _around(text, position, position)):
+                        typed = " ".join(piece.typed(0, len(piece.text)).split())
+                        found.append(Aside(tree, kept, typed, piece.origin(0)))
             lone = trees[0] if len(trees) == 1 and isinstance(trees[0], Name | Unknown) else None
-            before, sentence = "", sentence + "$"
+            before = ""
+            if _ends_a_sentence(piece):
+                found.append(Release())
+                opened = len(found)
+        for listed, surroundings in described(text):
+            self._note([tree for each in listed for tree in trees_by_piece[id(each)]], surroundings)
+        return found
 
-    def _note(self, trees: list[Node], matrix: bool, sentence: str) -> None:
-        for tree in trees:
-            subject = tree.operands[0] if isinstance(tree, Chain) else tree
-            if isinstance(subject, Name | Unknown):
-                if matrix and isinstance(subject, Name):
-                    self.mentions.matrices.add(full_name(subject))
-                if words.LAW.search(sentence):
-                    self.mentions.laws.add(subject.base)
+    def _note(self, trees: list[Node], surroundings: Surroundings) -> None:
+        sorts = sorts_in_prose(surroundings) if trees else set()
+        for tree in trees if sorts else ():
+            match tree:
+                case Chain((subject, Number()), (">" | ">=",)):
+                    self.mentions.note([subject], sorts - {"signed"})
+                case Chain((subject, *_)):
+                    self.mentions.note([subject], sorts)
+                case _:
+                    self.mentions.note([tree], sorts)
 
 
-def _calls_a_matrix(before: str, after: str) -> bool:
-    return bool(words.MATRIX.search(before) or words.IS_MATRIX.match(after))
+def _release_within(found: list[Aside | Release], part: str, opened: int, sentence: str) -> None:
+    """End what some words of a sentence end. "Let c = 1 and n be arbitrary" keeps its own case."""
+    if words.GENERALISING.search(part):
+        found.append(Release(all_cases=True))
+    elif words.ARBITRARY.search(part):
+        found.insert(opened if words.POSING.match(sentence) else len(found), Release(True))
+    elif words.OTHERWISE.search(part):
+        found.append(Release())
 
 
-def _role(before: str, sentence: str) -> Role:
+def _in_its_sentence(role: Role, surroundings: Surroundings) -> Role | None:
+    """The role that the whole sentence leaves a relation. A case that is set aside has none."""
+    before, after = surroundings
+    case = words.THE_CASE.search(before)
+    if case and not re.search(r"[,;:]|\b(?:is|are|so)\b", before[case.end() :]):
+        is_subject = not (case[1] or words.POSING.search(before[: case.start()]))
+        if words.SETTING_ASIDE.search(before[: case.start()]):
+            return None
+        if is_subject and words.SET_ASIDE.search(after):
+            return None
+        if is_subject and words.EASY.search(after):
+            return "condition" if after.rstrip().endswith(":") else None
+        if case[1] and role == "case" and re.search(r"\b(?:trivial|nothing to)", after):
+            return "condition"
+    if role == "case" and words.SPECIALISING.search(f"{before} {after}"):
+        return "condition"
+    return role
+
+
+def _role(before: str) -> Role:
     """The role that the nearest telling word gives."""
     patterns: dict[Role, re.Pattern[str]] = {
         "case": words.SUPPOSING,

@@ -1,6 +1,7 @@
 """The clauses of a row into formulas and conditions. A member that cannot be read costs itself."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from symqueue.checking.argument.passages import Formula, Member
@@ -13,14 +14,18 @@ from symqueue.formula.syntax.cursor import Cursor
 from symqueue.formula.syntax.paper.names import is_word, verbatim, whole_formula
 from symqueue.formula.syntax.paper.parser import PaperParser
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS, Usage, group_end, outermost, sign_at
+from symqueue.formula.syntax.paper.words import UNIT
 from symqueue.formula.syntax.reading import pointing_into
 from symqueue.formula.tree import (
     INFINITY,
     Apply,
     Call,
     Chain,
+    Div,
+    Mul,
     Name,
     Node,
+    Number,
     Unknown,
     walk,
 )
@@ -30,6 +35,11 @@ from symqueue.readers.paper.text.pieces import Math
 _ORDERINGS = {"<", "<=", ">", ">=", "!="}
 _LABEL = re.compile(r"\\tag\*?\s*\{([^{}]*)\}|\\label\s*\{([^{}]*)\}|\(\\#(eq:[^()]*)\)")
 _EATEN = re.compile(r"(?<![A-Za-z\\])(?:egin\{|rac\{|ight(?=[.)\]]|arrow|harpoon))")
+_MIXED = re.compile(
+    r"(?<![\w.^])(\d+)\s*\\([dt]?)frac\s*(?:\{(\d{1,9})\}\s*\{(\d{1,9})\}|(\d)(\d))"
+)
+_TIMES_E = re.compile(r"(?<![\w.^])(?!1e)\d+e[-+][1-9]")
+_HUNDRED = Number("100")
 
 
 def label_in(text: str) -> str:
@@ -38,6 +48,33 @@ def label_in(text: str) -> str:
     if not found:
         return ""
     return f"({found[0][1]})" if found[0][1] is not None else found[0][2] or found[0][3]
+
+
+def picks_an_index(tree: Node, formulas: Iterable[Node]) -> bool:
+    """Whether an equation such as j = i + 1 says at which indices some formulas hold."""
+    if not isinstance(tree, Chain) or tree.operators != ("=",):
+        return False
+    subject = tree.operands[0]
+    if any(isinstance(node, Call | Unknown) for node in walk(subject)):
+        return False
+    names = {node for node in walk(subject) if isinstance(node, Name)}
+    return bool(names) and names <= {name for each in formulas for name in _indices_of(each)}
+
+
+def _indices_of(formula: Node) -> set[Node]:
+    """The index letters in a formula's subscripts and arguments, and what its subject takes."""
+    places: list[Node] = []
+    for node in walk(formula):
+        if isinstance(node, Name | Unknown):
+            places += node.subscripts
+        if isinstance(node, Call | Unknown):
+            places += node.arguments
+    letters = {Name(letter) for letter in INDEX_LETTERS}
+    found: set[Node] = {part for place in places for part in walk(place) if part in letters}
+    subject = formula.operands[0] if isinstance(formula, Chain) else formula
+    if isinstance(subject, Unknown):
+        found.update(subject.arguments)
+    return found
 
 
 @dataclass
@@ -58,12 +95,13 @@ class RowReader:
     def contents(self, line: Line) -> Contents:
         found = Contents([], [], [])
         wheres: list[Formula] = []
+        others = len([each for each in line.clauses if each.kind in ("open", "claim")]) > 1
         for clause in line.clauses:
             if clause.kind == "remark":
                 found.remarks += [self.formula(clause, line)] if _related(clause) else []
                 continue
-            conditions = self.conditions(clause.tokens) if clause.kind != "claim" else []
-            others = len([each for each in line.clauses if each.kind in ("open", "claim")]) > 1
+            is_claim = clause.kind == "claim" or (clause.kind == "open" and not others)
+            conditions = [] if is_claim else self.conditions(clause.tokens)
             if clause.kind == "condition" or (
                 conditions and all(self._restricts(c, clause, found, others) for c in conditions)
             ):
@@ -95,12 +133,14 @@ class RowReader:
         subject = tree.operands[0]
         index = isinstance(subject, Name) and full_name(subject) in INDEX_LETTERS
         earlier = [formula.tree for formula in found.formulas if formula.tree]
+        if picks_an_index(tree, earlier):
+            return True
         if tree.operators == ("=",):
             names = [node for node in walk(tree.operands[1]) if isinstance(node, Name)]
             if names or not isinstance(subject, Name) or clause.kind == "where":
                 return index and not names
             if not earlier or not _has_names(earlier[-1].operands[-1]):
-                return index and not all(map(_sets_a_number, earlier or [subject]))
+                return index and not (earlier and all(map(_sets_a_number, earlier)))
             return index or subject.base in GREEK or subject in walk(earlier[-1])
         if tree.operators[0] in ("in", "notin", "subset", "subseteq"):
             return bool(earlier) or index or clause.kind == "where"
@@ -117,8 +157,11 @@ class RowReader:
 
     def formula(self, clause: Clause, line: Line) -> Formula:
         """The chain of a clause. Its first member is missing if it starts with a relation."""
-        tokens, members, signs, start = clause.tokens, [], [], 0
-        for place in [*relation_places(tokens), len(tokens)]:
+        tokens, start = clause.tokens, 0
+        members: list[Member] = []
+        signs: list[str] = []
+        places = _parting_places(tokens)
+        for place in [*places, len(tokens)]:
             if place < start:
                 continue
             end = tokens[place].at if place < len(tokens) else line.end
@@ -131,8 +174,8 @@ class RowReader:
                 qualified = sign_at(tokens, start) in ("_", "^")  # as the stochastic order is
                 start = group_end(tokens, start + 1) if qualified else start
                 signs.append("~" if qualified else tokens[place].text)
-        leading = bool(tokens) and relation_places(tokens)[:1] == [0]
-        return Formula(tuple(members), tuple(signs[: len(members) - 1 + leading]))
+        leading = places[:1] == [0]
+        return Formula(_in_per_cent(members), tuple(signs[: len(members) - 1 + leading]))
 
     def _member(self, tokens: list[Token], limit: int, clause: Clause, line: Line) -> Member:
         text, start = self.math.text, tokens[0].at
@@ -145,7 +188,7 @@ class RowReader:
             " ".join(self.math.typed(_start_of(text, start), end).split()),
             self.math.origin(start),
             label=label_in(text[line_start : line_end if line_end > 0 else line.end]),
-            doubt=clause.doubt,
+            doubt=clause.doubt or _doubt_of_numbers(text[start:end]),
         )
         tokens, trailing = _without_unit(tokens)
         if any(_has_a_comma(token, text) for token in tokens):
@@ -172,12 +215,47 @@ class RowReader:
         )
 
 
+def _parting_places(tokens: list[Token]) -> list[int]:
+    """Where a clause's members part. The relation in `X | N = n ~ Exp(n)` belongs to X."""
+    places = relation_places(tokens)
+    law = next((place for place in places if tokens[place].text == "~"), None)
+    if law is not None and [t.text for t in outermost(tokens[: places[0]])].count("|") == 1:
+        return [place for place in places if place >= law]
+    return places
+
+
+def _in_per_cent(members: list[Member]) -> tuple[Member, ...]:
+    """The members, with the factor of `x * 100 = 80%` read as 100%."""
+    found = list(members)
+    for index in reversed(range(len(members) - 1)):
+        member, tree = members[index], members[index].tree
+        if tree is None or "%" in member.typed:
+            continue
+        scaled = isinstance(tree, Mul) and _HUNDRED in (tree.factors[0], tree.factors[-1])
+        if scaled and any(later.typed.endswith("%") for later in members[index + 1 :]):
+            found[index] = replace(member, tree=Div(tree, _HUNDRED), other_reading=tree)
+    return tuple(found)
+
+
+def _doubt_of_numbers(text: str) -> str:
+    """Why a number may have been misread, if it can be read in two ways."""
+    if _TIMES_E.search(text):
+        return "an e after a number may stand for a power of ten"
+    for match in _MIXED.finditer(text):
+        is_proper = int(match[3] or match[5]) < int(match[4] or match[6])
+        is_plain = match[0] == text.strip() and (match[1] == "1" or match[2] == "t")
+        if is_proper and not is_plain:
+            return "a whole number before a fraction may be added to it or multiply it"
+    return ""
+
+
 def _tree(parser: PaperParser, tokens: list[Token]) -> Node:
     parts = parser.listed(tokens, ",")
     if len(parts) > 1:
         return Apply("list", tuple(map(parser.anything, parts)))
     signs = [token.text for token in outermost(tokens)]
-    if signs.count("|") == 1 and "_" not in [token.text for token in tokens]:
+    scripted = "_" in [token.text for token in tokens]
+    if signs.count("|") == 1 and (not scripted or relation_places(tokens)):
         return verbatim(tokens)  # as in T | N ~ U(0, t)
     return finished(parser, whole_formula(parser))
 
@@ -204,7 +282,18 @@ def _sets_a_number(tree: Node) -> bool:
 
 def _without_unit(tokens: list[Token]) -> tuple[list[Token], str]:
     """A number without the words that trail it, as in 300 jobs or 0.5 jobs/second."""
-    cut = next((i for i, token in enumerate(tokens) if token.kind in ("word", "prose")), 0)
+    worded = [i for i, token in enumerate(tokens) if token.kind in ("word", "prose")]
+    if not worded:
+        return tokens, ""
+    units = [i for i in worded if UNIT.fullmatch(tokens[i].text)]
+    for cut in (worded[0], *units[:1]):
+        value, unit = _cut_before_unit(tokens, cut)
+        if unit:
+            return value, unit
+    return tokens, ""
+
+
+def _cut_before_unit(tokens: list[Token], cut: int) -> tuple[list[Token], str]:
     while cut and sign_at(tokens, cut - 1) in ("{", r"\frac", "(", "["):
         cut -= 1
     rest = tokens[cut:]
@@ -213,9 +302,20 @@ def _without_unit(tokens: list[Token]) -> tuple[list[Token], str]:
     signs = {token.text for token in rest if token.kind != "word" and token.kind != "prose"}
     is_function = any(token.text in ("min", "max", "log", "exp", "Var") for token in names)
     after_value = cut and (tokens[cut - 1].kind == "number" or sign_at(tokens, cut - 1) in "})")
-    if after_value and wordy and signs <= {*"{}/()[]", r"\frac"} and not (is_function and signs):
+    if (
+        after_value
+        and _is_balanced(rest)
+        and wordy
+        and signs <= {*"{}/()[]", r"\frac"}
+        and not (is_function and signs)
+    ):
         return tokens[:cut], " ".join(token.text for token in names)
     return tokens, ""
+
+
+def _is_balanced(tokens: list[Token]) -> bool:
+    signs = [token.text for token in tokens]
+    return sum(map(signs.count, "{([")) == sum(map(signs.count, "})]"))
 
 
 def _start_of(text: str, start: int) -> int:
@@ -229,6 +329,8 @@ def _start_of(text: str, start: int) -> int:
 
 def _end_of(text: str, last: Token, limit: int) -> int:
     """The offset after a member, whose last token may stand for several characters."""
+    if last.kind == "number" and "e" in last.text:
+        return last.at + len(last.text)
     end, depth = last.at, 0
     pieces = re.compile(r"\\[A-Za-z]+\s*(?=\{)|\\[A-Za-z]+|\\.|[0-9.]*[0-9]|[A-Za-z]+|.", re.DOTALL)
     styled = last.kind == "word" and not text.startswith(("\\" + last.text, last.text), last.at)

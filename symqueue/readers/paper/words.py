@@ -3,11 +3,13 @@
 import re
 from typing import Literal
 
+from symqueue.formula.syntax.paper.words import UNIT
+
 Connective = Literal["condition", "where", "remark", "therefore", "and"]
 
 _CONNECTIVES: dict[Connective, str] = {
-    "condition": "for if when whenever provided unless given assuming para si se pour für wenn falls"
-    " cuando quando per voor als для если при",
+    "condition": "for if when whenever provided unless given assuming para si se pour für wenn"
+    " falls cuando quando per voor als для если при",
     "where": "where with here donde dónde onde où wobei mit con com avec dove waarbij где",
     "remark": "since because by using from as via due recall note see porque pues car weil",
     "therefore": "so hence thus therefore then i.e whence giving gives yields implies which iff"
@@ -35,22 +37,57 @@ RESTRICTING = _ending(
     "|für|wenn|falls|для|если|при"
 )
 DENYING = _ending("not|never|unless|cannot|whether|except|otherwise|false|nor|no")
-JOINING = re.compile(r"[\s,]*(?:and|y|et|und|e|и)?[\s,]*(?:all|each|every|any)?\s*", re.IGNORECASE)
+JOINING = re.compile(
+    r"[\s,]*(?:and|but|y|et|und|e|и)?[\s,]*(?:all|each|every|any)?\s*", re.IGNORECASE
+)
 NAMING = re.compile(r"\s*(?:denotes?|be|stands? for|is defined (?:as|by)|equals?)\s*")
 GENERALISING = re.compile(
-    r"\b(?:in general|more generally|general case|generally|en general|en général|im allgemeinen)\b",
+    r"\b(?:in general|generally|general case|en general|en général|im allgemeinen)\b", re.IGNORECASE
+)
+ARBITRARY = re.compile(r"\b(?:arbitrary|general(?! (?:solution|term)))\b", re.IGNORECASE)
+POSING = re.compile(r"\s*(?:now,? )?(?:let|suppose|assume|consider|take|fix)\b", re.IGNORECASE)
+OTHERWISE = re.compile(r"(?<!unless )\b(?:otherwise|else|whereas|beyond)\b", re.IGNORECASE)
+IN_OTHER_CASES = re.compile(
+    r"(?<!unless )(?<!or )\b(?:otherwise|(?<!thing )(?<!where )else|elsewhere"
+    r"|beyond th(?:at|is))\b",
     re.IGNORECASE,
 )
-MATRIX = re.compile(
-    r"\b(?:matri(?:x|ces|z)|generator|vectors?|operators?|kernel)\s*(?:of \w+\s*)?[,:]?\s*$",
+CONTRASTING = re.compile(rf"{OTHERWISE.pattern}|\b(?:while|but)\b", re.IGNORECASE)
+SPECIALISING = re.compile(r"\b(?:recovers?|(?:reduces?|collapses?) to|get back)\b", re.IGNORECASE)
+THE_CASE = re.compile(r"(\b(?:in|for) )?\b(?:the|this) (?:[\w-]+ )?cases?\b", re.IGNORECASE)
+_IS = r"\b(?:is|are|was|were|be|being|been)\s+(?:\w+\s+){0,2}?"
+EASY = re.compile(
+    rf"{_IS}(?:trivial|obvious|immediate|clear|easy|easier|simpler?|similar(?:ly)?|analogous(?:ly)?"
+    r"|special|different|degenerate|straightforward|known|separately|treated|handled|covered"
+    r"|considered|discussed|dealt)\b|\b(?:follows|needs|requires)\b",
     re.IGNORECASE,
 )
-IS_MATRIX = re.compile(
-    r"\s*(?:is|are|be|denotes?)\b[^.$,;]{0,40}\b(?:matri(?:x|ces)|generator|vectors?)\b",
+SET_ASIDE = re.compile(
+    rf"{_IS}(?:excluded|omitted|ignored|left|postponed|deferred|impossible|ruled out|later"
+    r"|elsewhere)\b|\b(?:cannot|does not|never) (?:occur|arise|happen)",
     re.IGNORECASE,
 )
-LAW = re.compile(
-    r"\b(?:probabilit(?:y|ies)|distribution|law|pmf|probabilidad(?:es)?|distribución)\b",
+SETTING_ASIDE = _ending(r"exclud\w+|omit\w*|ignor\w+|postpon\w+|defer|leave|apart from|rule out")
+TRAILING_UNIT = re.compile(
+    r"\s*(?:per ?cent\b|%"
+    rf"|(?:(?:{UNIT.pattern}|min)\s*)?(?:per\s|/)\s*(?:{UNIT.pattern}|min|s|h)\b"
+    rf"|(?:{UNIT.pattern}|min|ms)\b(?:(?<=s)|(?=\s*(?:[.,;)]|$))))"
+)
+_LINKS = re.compile(
+    r"(?:(?:and|so|or|then|thus|hence|therefore|finally|now|which|this|that|it|we|one|in turn|is"
+    r"|gets?|ha(?:ve|s)|obtains?|finds?|gives?|giving|yields?|equals?|becomes?|can be|written|as"
+    r"|simplifies|reduces|leads|to|further|also|i\.e)\b\s*)*",
+    re.IGNORECASE,
+)
+_MEANS = re.compile(
+    r"(?:by|using|since|because|from|after|with|where|substitut|simplif|expand|rearrang|cancel"
+    r"|collect|factor|apply|integrating|differentiating|summing|plugging|inserting|continuing"
+    r"|evaluating|combining|changing|taking|letting|setting|dividing|multiplying)",
+    re.IGNORECASE,
+)
+_QUANTITY = re.compile(
+    r"\b(?:mean|average|expected|number|time|length|rate|cost|utili[sz]ation|throughput|variance"
+    r"|delay|wait|(?<!total )probability)\b|\$[^$=<>]*\$[\s:]*$",
     re.IGNORECASE,
 )
 QUEUE = re.compile(
@@ -65,6 +102,15 @@ SCOPED_BLOCKS = re.compile(
     r"theorem|lemma|proposition|corollary|proof|remark|solution|answer|^(?:thm|lem|prop|cor|rem)$",
     re.IGNORECASE,
 )
+
+
+def only_links(prose: str) -> bool:
+    """Whether the prose between two displays says how to go on, and names no new subject."""
+    if _QUANTITY.search(prose):
+        return False
+    clauses = re.split(r"[,;:]|(?<!\bi)\.", re.sub(r"\$[^$]*\$|\([^()]*\)", "$", prose))
+    rests = (_LINKS.sub("", clause.strip(), count=1) for clause in clauses)
+    return all(not rest or _MEANS.match(rest) for rest in rests)
 
 
 def connective(prose: str) -> Connective | None:

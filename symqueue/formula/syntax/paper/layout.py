@@ -66,6 +66,7 @@ _SAME = layout.SAME | {
 }
 _SAME |= {"→": "->", "∼": "~", "∫": r"\int", "∂": r"\partial", "≃": "~=", "∴": "=>", "⟹": "=>"}
 _RELATION_MARKS = {"=", "<", ">", "<=", ">=", "~=", "->", "~", ":=", "=>", "<=>", "!="}
+_SIDES = {r"\uparrow": "-", r"\nearrow": "-", r"\downarrow": "+", r"\searrow": "+"}
 _MATRIX = re.compile(r"[pbB]?(small)?matrix|[pb]NiceMatrix|blockarray")
 _LENGTH = re.compile(r"=?-?[0-9.]+(mu|pt|em|ex|cm|mm|in)")
 
@@ -129,8 +130,12 @@ class _Layout:
             self._environment(token)
         elif text == "{" and comes(self.stack, "}") and not self._takes_a_group():
             self.stack.pop()
+        elif text == r"\bullet" and (not self.done or self.done[-1].text in (NEW_LINE, "&")):
+            self._space(token)  # it marks an item
         else:
-            if text == "{":
+            if text in _SIDES and any(self.scripts[-1:]):
+                self._mark_side(token)
+            elif text == "{":
                 self.scripts.append(self._after_script_sign() or any(self.scripts[-1:]))
             elif text == "}":
                 self.scripts[-1:] = []
@@ -138,6 +143,20 @@ class _Layout:
                 layout.skip_star(self.stack)
                 layout.skip_row_space(self.stack, token)
             self.done.append(token._replace(text=_SAME.get(text, text).strip()))
+
+    def _mark_side(self, arrow: Token) -> None:
+        """Write a limit from below as one at a^-, and a limit from above as one at a^+."""
+        depth = 0
+        for index in reversed(range(len(self.stack))):
+            text = self.stack[index].text
+            depth += (text == "{") - (text == "}")
+            if text in (r"\infty", "^"):
+                return
+            if depth < 0:
+                if index + 1 < len(self.stack):
+                    marks = (_SIDES[arrow.text], "^")
+                    self.stack[index + 1 : index + 1] = [arrow._replace(text=x) for x in marks]
+                return
 
     def _takes_a_group(self) -> bool:
         return self._after_script_sign() or (bool(self.done) and self.done[-1].text == r"\frac")

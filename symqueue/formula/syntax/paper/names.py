@@ -1,5 +1,6 @@
 """Reading a paper's names: their labels, their indices, and whether they are applied."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import takewhile
@@ -11,6 +12,7 @@ from symqueue.formula.syntax.characters import Token, unreadable
 from symqueue.formula.syntax.cursor import Cursor
 from symqueue.formula.syntax.dots import DOTS
 from symqueue.formula.syntax.lexer import RELATIONS
+from symqueue.formula.syntax.paper.habits import is_variate
 from symqueue.formula.syntax.paper.usage import (
     INDEX_LETTERS,
     OPENING,
@@ -22,9 +24,11 @@ from symqueue.formula.syntax.paper.usage import (
     outermost,
 )
 from symqueue.formula.syntax.parser import Parser
-from symqueue.formula.tree import Apply, Call, Logic, Name, Node, Number, Pow, Text, Unknown
+from symqueue.formula.tree import Apply, Call, Logic, Mul, Name, Node, Number, Pow, Text, Unknown
 
 _ALWAYS_FUNCTIONS = ("f", "o", "O", "Gamma", "Theta", "Phi", "cal(O)")
+_MARKED = re.compile(r"(?:star|tilde)\(.*|.*'")
+_FUNCTION_LETTER = re.compile(r"(?:\w+\()*[A-Zfgh][)']*")
 _TRANSPOSED = ([r"\top"], [r"\intercal"], ["bold(T)"], [r"\dagger"])
 _MARKS = (r"\infty", "+", "-", r"\#", r"\circ", r"\pm", r"\bullet", r"\uparrow", "->")
 _PREFIXES = ("*", r"\otimes", r"\circ", r"\star", "<", ">", "<=", ">=")
@@ -255,12 +259,16 @@ class NameReader(Parser):
             if group_end(inner, 0) == len(inner):  # braces around the whole bracket
                 start = self.tokens.position
                 self.tokens.tokens[start : start + len(inner) + 2] = inner
+        arguments: tuple[Node, ...]
         if name.base == "E" and self._raises_its_argument():
             arguments, given = (self.power(),), None
         elif self.tokens.sign() in ("(", "[", r"\{", "{"):
             arguments, given = self._inside_brackets()
         else:
-            arguments, given = (self.power(),), None
+            factors = [self.power()]
+            while is_variate(self.tokens.peek()) and not self.tokens.peek().spaced:  # as in E XY
+                factors.append(self.power())
+            arguments, given = (Mul(tuple(factors)) if factors[1:] else factors[0],), None
         if name.base == "Prob":
             events = [arguments] if given is None else [arguments[:given], arguments[given:]]
             arguments = tuple(Logic("and", parts) if parts[1:] else parts[0] for parts in events)
@@ -313,12 +321,25 @@ class NameReader(Parser):
             several = len(outermost(inside)) > 1
             raised = after in ("^", "!") or isinstance(exponent, Number) or scalar
             return several or not raised or key in self.usage.functions
+        if opening == "(" and not scalar and self._is_a_transform(name, exponent):
+            return True
         takes = self.vocabulary.takes(letter)
         if takes and letter not in self.vocabulary.optional:
             return len(name.subscripts) < takes and opening == "("
         if opening != "(" or key in self.bare or scalar or (letter == "n" and not name.subscripts):
             return False
         return key in self.usage.functions or (letter in _ALWAYS_FUNCTIONS and not exponent)
+
+    def _is_a_transform(self, name: Name, exponent: Node | None) -> bool:
+        """Whether the prose calls a name a function, or it is marked as one: B^*, B' or ~B."""
+        key = Key(name.base, bool(name.subscripts))
+        if key in self.usage.declared:
+            return True
+        if not _MARKED.fullmatch(name.base):
+            return False
+        if _FUNCTION_LETTER.fullmatch(name.base):
+            return key not in self.usage.factors
+        return name.base.startswith("star(") and key in self.usage.functions and not exponent
 
 
 def whole_formula(parser: Parser) -> Node:

@@ -6,13 +6,15 @@ Integrals, derivatives and limits are read into trees here; nothing in this modu
 from dataclasses import replace
 
 from symqueue.errors import Unreadable
+from symqueue.formula.names import GREEK
 from symqueue.formula.syntax.binders import full_name, group_lists
 from symqueue.formula.syntax.characters import Token, unreadable
 from symqueue.formula.syntax.dots import DOTS
+from symqueue.formula.syntax.layout import commands
 from symqueue.formula.syntax.lexer import BRACKETS, RELATIONS
 from symqueue.formula.syntax.paper.limits import ranges_under
 from symqueue.formula.syntax.paper.names import NameReader, verbatim, whole_formula
-from symqueue.formula.syntax.paper.usage import OPENING, group_end, outermost, sign_at
+from symqueue.formula.syntax.paper.usage import OPENING, Key, group_end, outermost, sign_at
 from symqueue.formula.tree import (
     EVERYTHING,
     Apply,
@@ -49,7 +51,8 @@ _BIG = {
 }
 _INTEGRALS = (r"\int", r"\iint", r"\iiint")
 _DIFFERENTIALS = ("d", r"\partial")
-_OTHER_OPERATORS = (r"\circ", r"\otimes", r"\oplus", r"\odot", r"\star", r"\bmod", r"\mod")
+_MEASURES = ("m", "mu", "nu", "pi", "lambda", "sigma", "omega")
+_OTHER_OPERATORS = tuple(commands("circ otimes oplus odot star bullet bmod mod"))
 _NOT_OPERANDS = (
     *_OTHER_OPERATORS,
     *(r"\pm", r"\mp", r"\cup", r"\cap", r"\setminus", r"\wedge", r"\vee", r"\over", r"\choose"),
@@ -149,7 +152,7 @@ class PaperParser(NameReader):
             texts = [token.text for token in script]
             if sign.text == "!" and not self.tokens.accept("!"):
                 value = Apply("factorial", (value,), at=value.at)
-            elif sign.text == "^" and texts in (["+"], ["-"]):
+            elif sign.text == "^" and texts in (["+"], ["-"]) and not isinstance(value, Number):
                 part = value if texts == ["+"] else self.negated(value)
                 value = Apply("pos", (part,), at=value.at)
             elif sign.text == "^" and texts in (["T"], [r"\top"], [r"\intercal"]):
@@ -402,14 +405,34 @@ class PaperParser(NameReader):
         body = self.apart(inside, whole_formula) if inside else Number("1")
         self.tokens.position = end + 1
         variable = self.symbol()
-        if isinstance(variable, Unknown):  # against a measure, as in dF(x)
+        if isinstance(variable, Unknown) and len(variable.arguments) == 1:  # as in dF(x)
             body = Mul((body, replace(variable, base=f"d({variable.base})")))
-            variable = variable.arguments[-1]
-        if not isinstance(variable, Name):
+            variable = variable.arguments[0]
+        trails = not inside and self.starts_operand() and self.tokens.peek().text != "d"
+        if trails:  # the differential stands before the integrand
+            self.term()
+        if trails or not isinstance(variable, Name) or self._hides_dependence(body, variable):
             return verbatim(self.tokens.tokens[start : self.tokens.position])
         limits = [self.anything(scripts[side]) for side in "_^" if scripts.get(side)]
         domain = Apply("range", tuple(limits)) if limits[1:] else (*limits, EVERYTHING)[0]
         return Over("integral", body, (Binder((full_name(variable),), domain),), at=sign.at)
+
+    def _hides_dependence(self, body: Node, variable: Name) -> bool:
+        """Whether a part of an integrand may vary with the variable, and yet not show it.
+
+        That is so against a measure, as in x dF, and for a function written without its argument.
+        """
+        names = [node for node in walk(body) if isinstance(node, Name)]
+        letter = variable.base.rstrip(")'").rpartition("(")[2]
+        if letter not in GREEK and letter[:1].isupper():
+            return True
+        if letter in _MEASURES and variable not in names:
+            return True
+        return any(
+            (Key(name.base, bool(name.subscripts)), variable.base) in self.usage.dependent
+            for name in names
+            if name.base not in ("lambda", "mu", variable.base)
+        )
 
     def _differential_ahead(self) -> int | None:
         """The index of the d that ends the integral begun here, past those of inner integrals."""

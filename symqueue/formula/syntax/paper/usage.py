@@ -29,6 +29,9 @@ class Usage:
     functions: frozenset[Key] = frozenset()
     labelled: frozenset[str] = frozenset()  # a superscript on these is a label, and no power
     twice_indexed: frozenset[str] = frozenset()  # the p of p_{ij}, whose p_{12} is p_{1,2}
+    declared: frozenset[Key] = frozenset()  # the prose calls these functions or transforms
+    factors: frozenset[Key] = frozenset()  # marked names, such as B^*, that are only numbers
+    dependent: frozenset[tuple[Key, str]] = frozenset()  # (p, t) if p(t) stands somewhere
 
 
 def sign_at(tokens: Sequence[Token], index: int) -> str:
@@ -68,7 +71,7 @@ def is_plainly_an_argument(inside: Sequence[Token]) -> bool:
     texts = [token.text for token in parts if token.text != "'"]
     if texts[1:] in (["("], ["^", "*"], ["^", "{"]) and parts[0].kind == "word":
         return texts[1] == "(" or not any(token.kind == "number" for token in inside)
-    lone = (r"\{", "{", r"\emptyset", r"\infty", "*")
+    lone = (r"\{", "{", r"\emptyset", r"\infty", "*", r"\bullet")
     return len(texts) == 1 and (parts[0].kind != "sign" or texts[0] in lone)
 
 
@@ -94,6 +97,16 @@ def bare_names(tokens: Sequence[Token]) -> set[Key]:
     return found
 
 
+def marked_key(base: str, scripts: dict[str, list[Token]]) -> Key:
+    """A name with its star and its prime, which make it another name."""
+    above = [token.text for token in scripts.get("^", [])]
+    if above in (["*"], [r"\star"]):
+        base = f"star({base})"
+    if "'" in scripts or above == [r"\prime"]:
+        base += "'"
+    return Key(base, "_" in scripts)
+
+
 def survey(formulas: Iterable[Sequence[Token]]) -> Usage:
     """The usage of some formulas taken together."""
     functions: set[Key] = set()
@@ -101,6 +114,8 @@ def survey(formulas: Iterable[Sequence[Token]]) -> Usage:
     bare: set[Key] = set()
     labelled: set[str] = set()
     twice_indexed: set[str] = set()
+    factors: set[Key] = set()
+    dependent: set[tuple[Key, str]] = set()
     for tokens in formulas:
         bare |= bare_names(tokens)
         for index, token in enumerate(tokens):
@@ -113,14 +128,32 @@ def survey(formulas: Iterable[Sequence[Token]]) -> Usage:
             heads = index == 0 and sign_at(tokens, end) in ("=", ":=")
             if "^" in scripts and _is_label(token.text, scripts["^"], heads):
                 labelled.add(token.text)
-            if sign_at(tokens, end) == "(" and "^" not in scripts:
-                close = group_end(tokens, end)
-                inside = tokens[end + 1 : close - 1]
-                if is_plainly_an_argument(inside) and sign_at(tokens, close) not in ("^", "!"):
+            if sign_at(tokens, index - 1) in ("_", "^"):
+                continue  # the X of F_X(x) is not applied to anything
+            marked = marked_key(token.text, scripts)
+            if sign_at(tokens, end) != "(":
+                if index or end < len(tokens):  # the prose may name a function by itself
+                    factors.add(marked)
+                continue
+            close = group_end(tokens, end)
+            inside = tokens[end + 1 : close - 1]
+            typed = " ".join(part.text for part in inside)
+            if is_plainly_an_argument(inside) and sign_at(tokens, close) not in ("^", "!"):
+                if marked != key:
+                    functions.add(marked)
+                if "^" not in scripts:
                     functions.add(key)
-                arguments[key].add(" ".join(part.text for part in inside))
+                    dependent.add((key, typed))
+            if "^" not in scripts:
+                arguments[key].add(typed)
     functions |= {key for key, seen in arguments.items() if len(seen) > 1 and key not in bare}
-    return Usage(frozenset(functions), frozenset(labelled), frozenset(twice_indexed))
+    return Usage(
+        frozenset(functions),
+        frozenset(labelled),
+        frozenset(twice_indexed),
+        factors=frozenset(factors - functions),
+        dependent=frozenset(dependent),
+    )
 
 
 def _has_two_indices(script: list[Token]) -> bool:

@@ -22,8 +22,23 @@ _FUNCTIONS = {
     "prob": "PP",
 }
 _NAMED_COMMANDS = (
-    "sinh cosh tanh coth cot sec csc det dim ker deg gcd arg hom lg Re Im nabla imath jmath hbar "
-    "aleph varkappa varpi triangle"
+    "sinh|cosh|tanh|coth|cot|sec|csc|det|dim|ker|deg|gcd|arg|hom|lg|Re|Im|nabla|imath|jmath|hbar"
+    "|aleph|varkappa|varpi|triangle"
+)
+_NAMED = frozenset([*GREEK, *_NAMED_COMMANDS.split("|")])
+UNIT = re.compile(
+    r"(?:job|customer|client|packet|request|call|user|arrival|car|item|unit|bit|byte|person"
+    r"|(?:milli|micro)?second|minute|hour|day|week|month|year|dollar|euro"
+    r"|segundo|minuto|hora|cliente)s?|people|m?secs?|mins|hrs?"
+)
+# These are prose even when they are typed as mathematics.
+_LINKING = re.compile(
+    r"for|and|where|when|while|whereas|with|since|then|hence|thus|but|because|otherwise"
+)
+_LETTERS = re.compile(r"[A-Za-z]+")
+_SCIENTIFIC = re.compile(
+    r"(?:(?:1|[0-9]+\.[0-9]+)e[-+]?[0-9]{1,3}|[0-9]+(?:\.[0-9]+)?(?:E[-+]?|e|e[-+]0)[0-9]{1,3})"
+    r"(?![0-9^_]|\.[0-9])"
 )
 _OPERATORS = {":=": ":=", "=:": "=:", "<=": "<=", ">=": ">=", "=>": "=>", "==": "=", "->": "->"}
 _OPERATORS |= {"<=>": "<=>", "...": "...", "..": "...", "<<": "~", ">>": "~"}
@@ -71,11 +86,17 @@ def tokens_of(
         before = found[-1].text if found and found[-1].kind == "sign" else ""
         if line[at].isdigit() or _NUMBER.match(line, at):
             new, length = _number(token, line, at, before, depth == 0 and not _lists(found))
-        elif run := re.compile(r"[A-Za-z]+").match(line, at):
+        elif run := _LETTERS.match(line, at):
             text = run[0][0] if before in ("_", "^") else run[0]
-            new, length = _letters(token, text, vocabulary, letters)
+            if text == "Li" and line.startswith("_", run.end()):  # the polylogarithm
+                new, length = token._replace(text=text, kind="word"), len(text)
+            else:
+                new, length = _letters(token, text, vocabulary, letters)
         else:
             new, length = _sign(token, line, at)
+        is_linking = new.kind == "word" and _LINKING.fullmatch(new.text)
+        if is_linking and depth == 0 and before not in ("_", "^"):
+            new = new._replace(kind="prose")
         _append(found, new)
         at += length
     return found
@@ -110,6 +131,8 @@ def _number(token: Token, line: str, at: int, before: str, commas: bool) -> tupl
     text = match[0]
     if before in _TAKE_ONE_CHARACTER or (before == "_" and "." in text):
         text = text[0]
+    elif before not in ("_", r"\frac") and (written := _SCIENTIFIC.match(line, at)):
+        text = written[0].lower()
     elif commas and (written := _WITH_COMMA.match(line, at)):
         digits = written[0].replace(",", "" if written[1] else ".")
         return token._replace(text=digits, kind="number"), len(written[0])
@@ -121,7 +144,8 @@ def _letters(
 ) -> tuple[Token, int]:
     known = run.lower() in _FUNCTIONS and (len(run) > 2 or run in ("ln", "Pr"))
     wordy = _WORD_LIKE.fullmatch(run) and (len(run) > 5 or not all(c in letters for c in run))
-    if not (known or wordy or vocabulary.knows(run)):
+    english = len(run) > 2 and (UNIT.fullmatch(run) or _LINKING.fullmatch(run))
+    if not (known or wordy or english or vocabulary.knows(run)):
         run = run[0]
     return token._replace(text=run, kind="word"), len(run)
 
@@ -132,7 +156,7 @@ def _sign(token: Token, line: str, at: int) -> tuple[Token, int]:
             sign = line[at : at + length]
             return token._replace(text=_OPERATORS[sign]), len(sign)
     name = token.text[1:]
-    if token.kind == "sign" and (name in GREEK or name in _NAMED_COMMANDS.split()):
+    if token.kind == "sign" and name in _NAMED:
         return token._replace(text=name, kind="word"), 1
     if token.text == r"\#":
         return token._replace(text="count", kind="word"), 1

@@ -100,7 +100,9 @@ class Passage:
         formula = Formula(self.origin(opening), "", displayed, height, label=label, fault=fault)
         tag = _LONE_TAG.fullmatch(self.text[start:end].strip())
         if not (displayed and tag and self._label_last_display(f"({tag[1]})")):
-            self.typesetter.read_formula(self.input(start, end), formula)
+            text = self.input(start, end)
+            text.lexer.has_percentages = True
+            self.typesetter.read_formula(text, formula)
 
     def _write(self, start: int, end: int) -> None:
         if start < end:

@@ -16,6 +16,7 @@ _COMMAND = re.compile(r"\\(?:([A-Za-z]+)|.|\Z)", re.DOTALL)
 _INTERNAL_COMMAND = re.compile(r"\\(?:([A-Za-z@]+)|.|\Z)", re.DOTALL)
 _SPACE = re.compile(r"[ \t\f\v\xa0]*(?:\n[ \t\f\v\xa0]*(\n[ \t\n\f\v\xa0]*)?)?")
 _COMMENT = re.compile(r"[^\n]*")
+_BEFORE_PER_CENT = re.compile(r"(?<![\^_0-9])[0-9]+( ?)\Z")
 _WORDS = re.compile(r"(?:[^\\%{}$~&\n]++|\n(?![ \t\f\v]*\n))++")
 
 _DELIMITED = r"(?P<mark>[^A-Za-z\s{}\\*\[])[^\n]{0,1000}?(?P=mark)"
@@ -71,6 +72,7 @@ class Lexer:
         self.shift = shift
         self.at = 0
         self.end = len(self.text)
+        self.has_percentages = False  # as in Markdown, where 80% starts no comment
 
     def next(self, at_is_letter: bool) -> Token | None:
         while (start := self.at) < self.end:
@@ -81,6 +83,9 @@ class Lexer:
             if character == "\\":
                 if token := self._command(at_is_letter):
                     return token
+            elif character == "%" and self._is_per_cent(start):
+                self.at += 1
+                return self._token(character, start)
             elif character == "%":
                 comment = self._skip(_COMMENT)[0]
                 token = self._token(comment, start) if DIRECTIVE.match(comment) else None
@@ -90,6 +95,15 @@ class Lexer:
             else:
                 return self._token(PARAGRAPH if self._skip(_SPACE)[1] else " ", start)
         return None
+
+    def _is_per_cent(self, at: int) -> bool:
+        if not self.has_percentages or DIRECTIVE.match(self.text, at, self.end):
+            return False
+        number = _BEFORE_PER_CENT.search(self.text, max(at - 30, 0), at)
+        if number is None:
+            return False
+        rest = self.text[at + 1 : self.end].partition("\n")[0]
+        return not (rest.lstrip() if number[1] else rest)[:1].isalpha()
 
     def words(self) -> Token | None:
         """A run of ordinary text as one token, which is much faster than its characters."""
