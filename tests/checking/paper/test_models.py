@@ -8,7 +8,10 @@ import pytest
 import symqueue as sq
 from symqueue.checking.argument import checker
 from symqueue.checking.argument.findings import Finding, Report
+from symqueue.checking.argument.models.glosses import glosses_in
 from symqueue.checking.argument.models.route import judge_in_model
+from symqueue.checking.argument.models.verdicts import _Judgement
+from symqueue.checking.claims import Repair
 from symqueue.formula.spelling import plain
 
 LOAD = r"Let $\rho = \lambda/\mu$. "
@@ -43,6 +46,12 @@ RING, PAIR = comment("use ring from here"), comment("use pair from here")
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def no_repairs(monkeypatch):
+    """The search for a repair takes most of a refutation's time."""
+    monkeypatch.setattr(_Judgement, "_repair", lambda *_: Repair())
 
 
 def opened(model, text):
@@ -156,7 +165,7 @@ def test_abbreviations_with_indices_and_cases_are_put_in():
 
 def test_cases_narrow_the_model_and_are_reported():
     finding = last("M/M/1/K", LOAD + r"Suppose $\rho = 1$. \[ p_n = 1/(K+1) \]")
-    assert (finding.verdict, provided(finding)) == ("proved", ["rho = 1"])
+    assert (finding.verdict, provided(finding)) == ("proved", ["rho = 1", "n <= K"])
     finding = last("M/M/1/K", LOAD + r"Let $K = \infty$. \[ p_0 = 1 - \rho \]")
     assert (finding.verdict, provided(finding)) == ("proved", ["K = infinity", "lambda < mu"])
 
@@ -286,3 +295,104 @@ def test_a_step_over_its_budget_is_undecided():
         finding = last("desks.toml", RING + r"\[ \eta_k(A) > 0 \]")
     assert finding.verdict == "undecided"
     assert "limit" in finding.detail
+
+
+@pytest.mark.parametrize(
+    ("model", "formula", "expected"),
+    [
+        ("M/M/1/3", r"\lambda p_n = \mu p_{n+1}, \quad n \ge 0", ["n >= 0", "n <= 2"]),
+        ("M/M/1/K", r"\lambda p_{n-1} = \mu p_n", ["n >= 1", "n <= K"]),
+        ("M/M/1", r"P(N > x) = (\lambda/\mu)^{x+1}", ["x in ZZ", "lambda < mu"]),
+        ("desks.toml", r"\mu_k \pi(A \setminus \{k\}) = \eta_k(A) \pi(A)", ["k in A"]),
+    ],
+)
+def test_a_range_is_never_cut_in_silence(model, formula, expected):
+    finding = last(model, (PAIR if model == "desks.toml" else "") + rf"\[ {formula} \]")
+    assert (finding.verdict, provided(finding)) == ("proved", expected)
+    assert "was cut" in finding.detail
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\[ P(N > x) = \rho^{x+1} \] for real $x > 0$.",
+        r"Let $k$ be a positive real number. \[ P(N > k) = \rho^{k+1} \]",
+    ],
+)
+@pytest.mark.usefixtures("no_repairs")
+def test_a_real_threshold_is_no_count(text):
+    assert verdicts("M/M/1", LOAD + text) == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            r"Let $W$ be the wait in the queue. \[ W = 1/(\mu-\lambda) \] \[ W = L/\mu \]",
+            "refuted proved",
+        ),
+        (r"The mean time in the queue is \[ W = L/\mu \]", "proved"),
+        (r"\[ E[T] = 1/\lambda \] where $T$ is the interarrival time.", "proved"),
+        (r"Let $N$ be the number served in a busy period. \[ E[N] = 1/(1-\rho) \]", "defined"),
+        (r"Let $N$ be the number of jobs waiting. \[ P(N = 0) = 1 - \rho^2 \]", "proved"),
+        (r"Let $N$ be the number in the queue. \[ P(N = 0) = 1 - \rho \]", "undecided"),
+        (r"Let $p_n$ be the chance of $n$ arrivals during a service. \[ p_0 = 1/2 \]", "defined"),
+    ],
+)
+@pytest.mark.usefixtures("no_repairs")
+def test_the_prose_says_what_a_name_is(text, expected):
+    assert verdicts("M/M/1", LOAD + text) == expected
+
+
+def test_a_name_for_something_else_needs_a_comment():
+    text = r"Let $W$ be the work in the system. \[ L = \mu W \]"
+    finding = last("M/M/1", text)
+    assert (finding.verdict, finding.advice) == ("undecided", "let W = ...")
+    assert verdicts("M/M/1", comment("let W = L/mu") + text) == "proved"
+
+
+@pytest.mark.parametrize(
+    ("prose", "readings"),
+    [
+        (r"The mean number $L$ of jobs waiting is", [("Lq",)]),
+        (r"Write $\bar{W}$ for the time in the queue and in service.", [("W",)]),
+        (r"Let $T$ be the response time and $N$ the number of arrivals.", [("W",), ()]),
+        (r"Since $L$ is the sum of two terms, $W$ is an increasing function.", []),
+        (r"Given $L$, the mean time in the system is", []),
+    ],
+)
+def test_words_that_describe_a_name(prose, readings):
+    assert [gloss.readings for gloss in glosses_in(prose).values()] == readings
+
+
+@pytest.mark.usefixtures("no_repairs")
+def test_a_subscript_that_is_an_event():
+    text = r"\[ P_{n>k} = \rho^{k+1} \] \[ P_{N \ge n} = \rho^n \] \[ \pi_{n>1} = \rho \]"
+    assert verdicts("M/M/1", LOAD + text) == "proved proved refuted"
+
+
+@pytest.mark.usefixtures("no_repairs")
+def test_another_unit_is_no_mistake():
+    text = r"Let $\lambda = 4$ and $\mu = 6$. \[ W = 30 \text{ min} \] \[ W = 6 \text{ min} \]"
+    assert verdicts("M/M/1", text) == "assumed refuted"
+
+
+@pytest.mark.usefixtures("no_repairs")
+def test_a_step_is_not_meant_of_a_queue_too_small_for_its_states():
+    finding = last("M/M/1/K", LOAD + r"\[ p_2 = \rho^2 p_0 \]")
+    assert (finding.verdict, provided(finding)) == ("proved", ["K >= 2"])
+    assert verdicts("M/M/1/K", LOAD + r"\[ p_2 = \rho p_0 \]") == "refuted"
+    finding = last("M/M/c", r"\[ \lambda p_1 = 2\mu p_2 \]")
+    assert (finding.verdict, finding.advice) == ("undecided", "assume c >= 2")
+
+
+@pytest.mark.usefixtures("no_repairs")
+def test_a_target_is_assumed_unless_nothing_meets_it():
+    text = r"We choose $\mu$ so that \[ W = 2 \] Then \[ L = 2\lambda \]"
+    assert verdicts("M/M/1", text) == "assumed undecided"
+    assert verdicts("M/M/1", r"We require \[ \sum_n p_n = 2 \]") == "refuted"
+
+
+def test_a_rate_that_depends_on_the_state_is_no_factor():
+    text = r"\[ \mu(n) = \mu \] \[ p(n+1) = \frac{\lambda}{\mu(n+1)} p(n) \]"
+    assert last("M/M/1", text).verdict in ("proved", "undecided")

@@ -10,6 +10,7 @@ from symqueue.checking.argument.models.listings import as_matrix
 from symqueue.checking.argument.models.names import Names
 from symqueue.checking.argument.models.notation import Notation
 from symqueue.checking.argument.models.ranges import NoInstances, ranged
+from symqueue.checking.argument.models.records import Cut
 from symqueue.checking.argument.models.tails import with_tails_summed
 from symqueue.checking.claims import Claim, Result
 from symqueue.checking.judge.instances import Instance, counts_in
@@ -35,6 +36,7 @@ class Attempt:
     result: Result
     statement: Statement | None = None
     undefined: tuple[str, ...] = ()  # symbols to which neither model nor paper gives a meaning
+    cuts: tuple[Cut, ...] = ()
 
     @property
     def holds(self) -> bool:
@@ -110,7 +112,7 @@ def _stated(step: Chain, premises: Sequence[Premise], domains: Domains) -> Attem
         if domains.has_skills:
             labels = (tree_of(domains.values(Name(x))) for x in ("types", "servers"))
             step = as_matrix(step, *labels)
-        statement = ranged(step, conditions, domains)
+        statement, cuts = ranged(step, conditions, domains)
     except SymqueueError as error:
         return Attempt(
             tuple(premises), names.space, replace(open_, detail=error.message, error=error)
@@ -118,11 +120,11 @@ def _stated(step: Chain, premises: Sequence[Premise], domains: Domains) -> Attem
     ranging = {name for binder in statement.ranges for name in binder.names}
     free = [x for x in names.free(*statement.parts, *conditions) if x not in ranging]
     whole = {x for x in free if x.rstrip("'") in INDEX_LETTERS} & _counting(statement, domains)
+    whole -= domains.reals
     space = names.space.declare(Symbol(x, integer=x in whole) for x in free)
     known = _tied(conditions, names) | (whole if domains.is_counting else set())
-    return Attempt(
-        tuple(premises), space, open_, statement, tuple(x for x in free if x not in known)
-    )
+    undefined = tuple(x for x in free if x not in known | domains.reals)
+    return Attempt(tuple(premises), space, open_, statement, undefined, tuple(cuts))
 
 
 def _counting(statement: Statement, domains: Domains) -> set[str]:

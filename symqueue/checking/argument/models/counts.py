@@ -1,12 +1,13 @@
 """The range of an index that counts customers: those values for which each state named exists.
 
 What the text says of an end of the range takes the place of this, so that a range which reaches
-too far is found out.
+too far is found out. Each end that the text does not give is a cut, which the verdict names.
 """
 
 from collections.abc import Iterator, Sequence
 
 from symqueue.checking.argument.models.domains import Domains, Roles
+from symqueue.checking.argument.models.records import Cut
 from symqueue.formula.expression import name_tree
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
 from symqueue.formula.tree import (
@@ -15,6 +16,7 @@ from symqueue.formula.tree import (
     Apply,
     Binder,
     Chain,
+    Name,
     Neg,
     Node,
     Number,
@@ -27,17 +29,19 @@ _ZERO = Number("0")
 
 def count_ranges(
     free: Sequence[str], roles: Roles, conditions: Sequence[Node], domains: Domains
-) -> tuple[list[Binder], list[Node]]:
-    """The ranges of those free names that are counts, and the conditions that go with them."""
+) -> tuple[list[Binder], list[Node], list[Cut]]:
+    """The ranges of those free names that are counts, their conditions, and the cuts in both."""
     symbols = domains.names.symbols
+    free = [name for name in free if name not in domains.reals]
     parts = [part for state in roles.states for part in state]
     counted = [name for name in free if name in symbols(*parts, *roles.counts)]
     binders: list[Binder] = []
     bounds: list[Node] = []
+    ends: list[Node] = []
     capped: set[str] = set()
     for name in counted:
         index = name_tree(name)
-        lows, highs = _stated_ends(index, conditions)
+        lows, highs = stated_ends(index, conditions)
         offsets = [shift for part in parts if (shift := offset_of(part, index)) is not None]
         low = 0 if lows else max([0, *(-shift for shift in offsets)])
         beyond = any(
@@ -52,6 +56,11 @@ def count_ranges(
         ]
         binders.append(Binder((name,), Apply("range", (integer(low), (*tops, INFINITY)[0]))))
         bounds += [Chain((index, top), ("<=",)) for top in tops[1:]]
+        if name.rstrip("'") not in INDEX_LETTERS:
+            ends.append(Chain((index, Name("ZZ")), ("in",)))
+        if low or any(isinstance(end, Neg) for end, _ in lows):
+            ends.append(Chain((index, integer(low)), (">=",)))
+        ends += [Chain((index, top), ("<=",)) for top in tops[:1]]
     for state in roles.states:
         own = set(symbols(*state)) & set(counted)
         if own and not own & capped:
@@ -60,10 +69,11 @@ def count_ranges(
         if (
             name in INDEX_LETTERS
             and name not in counted
-            and not _stated_ends(name_tree(name), conditions)[1]
+            and not stated_ends(name_tree(name), conditions)[1]
         ):
             bounds += [Chain((name_tree(name), top), ("<=",)) for top in domains.tops]
-    return binders, list(dict.fromkeys(bounds))
+    bounds = list(dict.fromkeys(bounds))
+    return binders, bounds, [Cut((each,)) for each in (*ends, *bounds) if each not in conditions]
 
 
 def _bounds_of(state: Sequence[Node], indices: Sequence[Node], domains: Domains) -> Iterator[Node]:
@@ -93,10 +103,14 @@ def offset_of(part: Node, index: Node) -> int | None:
 
 
 def _lowered(top: Node, amount: int) -> Node:
-    return Add((top, integer(-amount))) if amount > 0 else top
+    if amount <= 0:
+        return top
+    if isinstance(top, Number):
+        return integer(top.value - amount)
+    return Add((top, integer(-amount)))
 
 
-def _stated_ends(
+def stated_ends(
     index: Node, conditions: Sequence[Node]
 ) -> tuple[list[tuple[Node, bool]], list[Node]]:
     """The lower bounds that conditions give an index, with whether it may equal them; the upper."""

@@ -12,7 +12,7 @@ from symqueue.checking.argument.context.facts import Fact, slots_of
 from symqueue.checking.argument.findings import Reference
 from symqueue.checking.argument.models.names import is_set
 from symqueue.checking.argument.models.rules import Rule, is_numeric
-from symqueue.checking.argument.passages import Aside, Paper
+from symqueue.checking.argument.passages import Aside, Paper, Row
 from symqueue.checking.claims import Origin
 from symqueue.errors import SymqueueError
 from symqueue.formula.spelling import plain
@@ -95,8 +95,22 @@ class Definitions:
 
     def _later(self, node: Node) -> list[Rule]:
         """A name that is defined only once, in a comment or in prose further on, has that value."""
+        if beside := self._beside(node):
+            return beside
         found = self._all_definitions.get(node, [])
         return [rule for position, rule in found if position > self.position and not found[1:]]
+
+    def _beside(self, node: Node) -> list[Rule]:
+        """The value that the row in hand gives ρ after the formula that uses it."""
+        row = self.paper.passages[self.position]
+        if node != Name("rho") or not isinstance(row, Row):
+            return []
+        for formula in row.formulas[1:]:
+            match formula.tree:
+                case Chain((head, body), ("=" | ":=",)) if head == node and node not in walk(body):
+                    last = formula.members[-1]
+                    return [Rule(head, body, Reference(last.origin, last.typed))]
+        return []
 
     @cached_property
     def _all_definitions(self) -> dict[Node, list[tuple[int, Rule]]]:

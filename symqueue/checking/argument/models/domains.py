@@ -51,6 +51,7 @@ class Roles:
 @dataclass(frozen=True, eq=False)
 class Domains:
     names: Names
+    reals: frozenset[str] = frozenset()  # the letters that the text calls real, and so no counts
 
     @cached_property
     def scope(self) -> Scope:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import compress
 
 from symqueue.checking.argument.findings import Finding
-from symqueue.checking.argument.models.rules import Rule
+from symqueue.checking.argument.models.rules import Rule, is_numeric
 from symqueue.checking.argument.passages import Row
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.dots import DOTS
@@ -35,10 +35,55 @@ _NUMBER = re.compile(
     r"(?<![\w-])[0-9]|\b(?:two|three|four|five|six|ten|twenty|thirty|half)\b[^.]{0,30}\b(?:per|an|a|every)"
     r" (?:second|minute|hour|day)|\b(?:seconds|minutes|hours)\b"
 )
+_POSING = re.compile(
+    r"\b(?:(?:choos\w+|chosen?|select\w*|pick\w*|set(?:s|ting)?|find|determin\w+|adjust\w*|tun\w+"
+    r"|design\w*|dimension\w*|seek|solve|what|which|how|needs?|wants?|must|requir\w+)\b[^.;]*"
+    r"\b(?:so that|such that|for which|in order that|to (?:get|have|make|achieve|ensure|meet|keep))"
+    r"|(?:requir\w+|demand\w*|impos\w+|wants?|needs?|set(?:ting)?|suppos\w+|assum\w+|if|given"
+    r"|must (?:have|satisfy)|guarantee|ensure|solve)(?: that)?"
+    r"|(?:target|goal|requirement|constraint|specification|service level)(?: is| of)?(?: that)?)"
+    r"[\s:,]*$",
+    re.IGNORECASE,
+)
+_SECONDS = {
+    r"ms|msecs?|milliseconds?": 1 / 1000,
+    r"s|secs?|seconds?|segundos?": 1,
+    r"mins?|minutes?|minutos?": 60,
+    r"h|hrs?|hours?|horas?|heures?": 3600,
+    r"days?|d[ií]as?": 86_400,
+    r"weeks?": 604_800,
+    r"months?": 2_628_000,
+    r"years?": 31_536_000,
+}
+_PERCENT = r"per ?cent(?:age)?"
+_UNITS = re.compile(rf"(?<![\w'’])(?:{'|'.join([*_SECONDS, _PERCENT])})\b", re.IGNORECASE)
 
 
-def about_unknown(part: Node) -> Finding:
-    """The finding on a step that has a part to which the model gives no value."""
+def is_posed(step: Chain, row: Row) -> bool:
+    """Whether the words before a display ask for a number as the value of something."""
+    return any(map(is_numeric, step.operands)) and bool(_POSING.search(row.lead[-300:]))
+
+
+def unit_of(step: Chain, row: Row) -> str:
+    """The unit of time, or per cent, that trails a side of a step or that its sentence names."""
+    members = (member for formula in row.formulas for member in formula.members)
+    units = [x.unit for x in members if x.tree in step.operands]
+    named = _UNITS.search(" ".join([*units, re.sub(r"\$[^$]*\$", " ", row.beside)]))
+    return named[0] if named else ""
+
+
+def converts_units(ratio: float, unit: str) -> bool:
+    """Whether the ratio of two sides is, but for rounding, that of this unit to another."""
+    own = [size for words, size in _SECONDS.items() if re.fullmatch(words, unit, re.IGNORECASE)]
+    factors = [own[0] / size for size in _SECONDS.values() if size != own[0]] if own else [100]
+    return any(abs(each / x - 1) < 1 / 30 for x in factors for each in (ratio, 1 / ratio))
+
+
+def about_unknown(part: Node, words: str = "") -> Finding:
+    """The finding on a step with a part that has no value. `words` are what the text calls it."""
+    if words:
+        detail = f'the text calls {plain(part)} "{words}", to which the model gives no value'
+        return Finding("undecided", detail, advice=f"let {plain(part)} = ...")
     if DOTS in walk(part):
         return Finding("undecided", "the pattern of its dots is not clear")
     spelt = plain(part)

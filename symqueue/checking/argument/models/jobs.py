@@ -23,6 +23,7 @@ class OtherReading(NamedTuple):
     name: str
     meaning: str
     step: Chain
+    can_be_let: bool = True  # a `let` comment can choose it
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,9 @@ class Question:
     spellings: Mapping[str, str] = field(default_factory=dict)  # the paper's, for changed names
     is_claim: bool = True  # if not, a step that only constrains the parameters is assumed
     has_numbers_in_prose: bool = False
+    reals: frozenset[str] = frozenset()  # the letters that the text calls real
+    unit: str = ""  # of a side, where the model's rates have none
+    is_posed: bool = False  # the text sets it as a target, as in "choose μ so that"
 
 
 @dataclass(frozen=True)

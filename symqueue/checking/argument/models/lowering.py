@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 
 from symqueue.checking.argument.meaning.kinds import is_capital
 from symqueue.checking.argument.models.names import OF_THE_STATE, Names
-from symqueue.checking.argument.models.notation import STATE, Binding, Notation, moment
+from symqueue.checking.argument.models.notation import STATE, Binding, Notation, is_an_event, moment
 from symqueue.checking.argument.models.records import Place, Record, StateBy
 from symqueue.checking.argument.models.rules import Rule, applicable, as_cases
 from symqueue.errors import TooLarge
 from symqueue.formula.expression import name_tree
 from symqueue.formula.names import CONSTANTS, FUNCTIONS
+from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.syntax.paper.limits import UNNAMED
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
@@ -102,6 +103,8 @@ class Lowering:
             return replace(node, subscripts=self._all(node.subscripts, place), at=None)
         if isinstance(node, Name) and full_name(node) in place.bound:
             return place.bound[full_name(node)]
+        if isinstance(node, Name) and node.base == "rho" and plain(node) in self.readings:
+            return self.readings[plain(node)]
         if isinstance(node, Name) and isinstance(vector := place.bound.get(node.base), Name):
             return Name(vector.base, self._all(node.subscripts, place))
         return (
@@ -117,6 +120,10 @@ class Lowering:
             return found
         if isinstance(node, Name) and place.state_by:
             return self._random(node, place)
+        if is_an_event(node):
+            return self._event(node, place)
+        if self.notation.disowning(node) and not place.is_commented:
+            return None
         binding = self.notation.measure(node) if isinstance(node, Name) else None
         if binding and not (place.is_commented and self.names.is_quantity(binding.name)):
             return self._bound(binding)
@@ -134,6 +141,24 @@ class Lowering:
             assert isinstance(called, Call)
             return replace(called, arguments=self._all(arguments, place))
         return None
+
+    def _event(self, node: Name | Unknown, place: Place) -> Node | None:
+        """P_{N>k} or P_{n>k} as a probability. With no capital in it, n is the state."""
+        count, event = self.notation.count, node.subscripts[0]
+        if not isinstance(node, Name) or node.base not in ("p", "P", "pi", "Pr") or count is None:
+            return None
+        if node.subscripts[1:] or not isinstance(event, Chain):
+            return None
+        sides = [x for x in event.operands if isinstance(x, Name)]
+        if (
+            Name("n") not in sides
+            or "n" in place.bound
+            or any(is_capital(x.base) and not self.names.is_input(full_name(x)) for x in sides)
+        ):
+            return self.mean(Call("Prob", (event,)), place)
+        state = Name(STATE + count)
+        lowered = self.lower(event, place._replace(bound={**place.bound, "n": state}))
+        return self._bound(Binding(plain(node), Call("Prob", (lowered,))))
 
     def _constant(self, node: Name, place: Place) -> Node | None:
         name, names = full_name(node), self.names
@@ -264,6 +289,9 @@ class Lowering:
     def _undefined(self, node: Name | Unknown, place: Place) -> Node:
         if isinstance(node, Unknown):
             return self._product(node, place) or self._unknown(node)
+        is_taken = bool(node.subscripts) or self.names.is_quantity(node.base)
+        if is_an_event(node) or (is_taken and self.notation.disowning(node)):
+            return self._unknown(node)
         inner = [part for script in node.subscripts for part in walk(script)]
         moving = {*INDEX_LETTERS, *place.bound}
         if any(isinstance(x, Apply) or getattr(x, "base", None) in moving for x in inner):

@@ -1,11 +1,12 @@
 """The notation that textbooks use for a model, and which of its quantities each name stands for."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from symqueue.checking.argument.models.glosses import Gloss
 from symqueue.checking.argument.models.names import OF_THE_STATE, Names
 from symqueue.formula.expression import name_tree
 from symqueue.formula.spelling import plain
@@ -13,6 +14,7 @@ from symqueue.formula.tree import (
     Add,
     Apply,
     Call,
+    Chain,
     Div,
     Mul,
     Name,
@@ -63,12 +65,23 @@ class Binding(NamedTuple):
     others: tuple[Node, ...] = ()
 
 
-def _readings(node: Node) -> tuple[str, ...]:
+def _spelt(node: Node) -> tuple[str, bool]:
+    """The W_q of E[W_Q], and whether a mean is taken of it."""
     match = _SPELLING.fullmatch(plain(node))
     if match is None or (match[1] and match[2]):
-        return ()
-    name = match[3] + (f"_{match[4].lower()}" if match[4] else "")
-    return (_MEANS if match[1] or match[2] else _WITHOUT_A_MEAN).get(name, ())
+        return "", False
+    return match[3] + (f"_{match[4].lower()}" if match[4] else ""), bool(match[1] or match[2])
+
+
+def _readings(node: Node) -> tuple[str, ...]:
+    name, is_a_mean = _spelt(node)
+    return (_MEANS if is_a_mean else _WITHOUT_A_MEAN).get(name, ())
+
+
+def is_an_event(node: Node) -> bool:
+    """Whether a name is like P_{n>k}, whose subscript is no state."""
+    scripts = node.subscripts if isinstance(node, Name | Unknown) else ()
+    return any(isinstance(part, Chain) for script in scripts for part in walk(script))
 
 
 class Habits(NamedTuple):
@@ -91,6 +104,7 @@ def habits_of(trees: Iterable[Node]) -> Habits:
 class Notation:
     names: Names
     habits: Habits = field(default_factory=Habits)
+    glosses: Mapping[str, Gloss] = field(default_factory=dict)
 
     @cached_property
     def station(self) -> Queue | None:
@@ -119,15 +133,44 @@ class Notation:
         readings = _readings(node)
         if self.count is None or not readings or self._holds_a_parameter(node):
             return None
+        if self.disowning(node):
+            return None
+        gloss = self.glosses.get(_spelt(node)[0])
+        said = gloss.readings if gloss else ()
         if self.station is None:
             mean = Call("E", (Name(STATE + self.count),))
             return Binding(plain(node), mean) if readings == ("L",) else None
+        if gloss and not said[1:]:
+            usual = [x for x in readings if gloss.is_loose and x not in said]
+            return Binding(plain(node), self._measured(said[0]), tuple(map(self._measured, usual)))
+        if said:
+            readings = tuple(dict.fromkeys((*(x for x in readings if x in said), *said)))
+            readings = readings[:1] if _spelt(node)[0].endswith(("_q", "_queue")) else readings
         first, *others = readings
         others = [other for other in others if other not in self.habits.named]
         is_own = self.names.is_quantity(plain(node))
         if others and first in self.habits.named and not is_own:
             first, others = others[0], [first]
         return Binding(plain(node), self._measured(first), tuple(map(self._measured, others)))
+
+    def disowning(self, node: Node) -> str:
+        """The words, if any, by which the text makes a textbook's name something else."""
+        if not self.glosses or self.count is None:
+            return ""
+        name = _spelt(node)[0]
+        if isinstance(node, Name | Unknown) and node.base in (*LAWS, "pi") and not _readings(node):
+            name = f"{node.base}_n" if node != Name(node.base) else ""
+        elif name not in _MEANS | _WITHOUT_A_MEAN:
+            return ""
+        gloss = self.glosses.get(name)
+        if gloss is None:
+            return ""
+        known = {*gloss.readings}
+        if self.station is None:
+            known &= {"L", "pi"}
+        elif self.size("N"):
+            known -= {"interarrival"}  # a finite population has no one rate of arrivals
+        return "" if known else gloss.words
 
     def _holds_a_parameter(self, node: Node) -> bool:
         """Whether it is like P_B where B is the capacity, or E[N] where N is the population."""
@@ -140,6 +183,8 @@ class Notation:
     def _measured(self, reading: str) -> Node:
         if reading == "service":
             return Div(Number("1"), Name("mu"))
+        if reading == "interarrival":
+            return Div(Number("1"), Name("lambda"))
         if reading == "busy":
             return Div(self._measured("throughput"), Name("mu"))
         return Name(reading, owner=None if self.names.is_quantity(reading) else "model")
@@ -176,11 +221,16 @@ class Notation:
         if self.count is None or self.names.is_input(name):
             return None
         state, servers = Name(STATE + self.count), self.size("c")
-        if name in _IN_THE_SYSTEM:
+        counted = "L" if name in _IN_THE_SYSTEM else "Lq" if name in _IN_THE_QUEUE else ""
+        gloss = self.glosses.get(name) if name in _MEANS else None
+        if gloss and counted not in gloss.readings:
+            counted = gloss.readings[0] if len(gloss.readings) == 1 else ""
+        if counted == "L":
             return Binding(f"the random variable {plain(node)}", state)
-        if name in _IN_THE_QUEUE and servers is not None:
+        if counted == "Lq" and servers is not None:
             waiting = Apply("pos", (Add((state, Neg(servers))),))
-            return Binding(f"the random variable {plain(node)}", waiting)
+            usual = (state,) if gloss and gloss.is_loose and name not in _IN_THE_QUEUE else ()
+            return Binding(f"the random variable {plain(node)}", waiting, usual)
         return None
 
     def loads(self, name: str) -> list[Node]:

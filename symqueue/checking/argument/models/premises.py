@@ -191,6 +191,10 @@ class Premises:
         free = set(self._free(*trees))
         if DOTS in walk(saying.tree) or not trees:
             return
+        if saying.is_posed:
+            if record.asks and not record.unknown and not free:
+                self.nearby.append(self._premise(saying.tree, trees, record))
+            return
         on_indices = bool(saying.subjects & self.indices) or (
             not saying.subjects and bool(free & self.indices)
         )

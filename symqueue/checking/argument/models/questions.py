@@ -10,15 +10,16 @@ from symqueue.checking.argument.models.jobs import OtherReading, Premise, Questi
 from symqueue.checking.argument.models.listings import listing_in
 from symqueue.checking.argument.models.lowering import Lowering
 from symqueue.checking.argument.models.names import renamed
-from symqueue.checking.argument.models.notation import STATE, Notation
+from symqueue.checking.argument.models.notation import STATE, Notation, is_an_event
 from symqueue.checking.argument.models.premises import Premises
 from symqueue.checking.argument.models.records import Record
+from symqueue.checking.argument.models.relations import made_real, made_whole
 from symqueue.checking.argument.models.sayings import Heard
 from symqueue.checking.argument.passages import Row
 from symqueue.formula.evaluation.namespace import Definition
 from symqueue.formula.source import Source
 from symqueue.formula.spelling import plain
-from symqueue.formula.tree import Call, Chain, Name, Node, swap, walk
+from symqueue.formula.tree import Add, Call, Chain, Mul, Name, Node, Unknown, map_children, walk
 
 _LOAD = Name("rho")
 
@@ -49,7 +50,8 @@ class Asking:
 
     def question(self) -> Question | Finding:
         if self.record.unknown:
-            return doubts.about_unknown(self.record.unknown[0])
+            part = self.record.unknown[0]
+            return doubts.about_unknown(part, self.notation.disowning(part))
         premises = Premises(self.lowering, self.lowered, self.definitions)
         if self.listing:
             premises.add(self.listing.condition, self.listing.stated)
@@ -67,24 +69,82 @@ class Asking:
             premises.doubt
             or doubts.of_rules(self.record.rules)
             or doubts.of_reading(self.step, self.row)
+            or self._doubt_of_events()
             or premises.doubt_in(self.row),
             is_claim=self.record.asks or self.row.is_claim,
             has_numbers_in_prose=doubts.has_numbers(self.heard.prose) or premises.has_numbers,
+            reals=self._reals(),
+            unit=doubts.unit_of(self.step, self.row),
+            is_posed=doubts.is_posed(self.step, self.row) and not self.row.is_claim,
         )
         kept = {name: Definition(Source(tree)) for name, tree in self.lowering.kept.items()}
         return self._with_state(replace(question, space=question.space.define(kept)))
+
+    def _doubt_of_events(self) -> str:
+        """Some write p_{n>c} for p_n where n > c. Then n occurs elsewhere in the step too."""
+        events = [x for x in walk(self.step) if is_an_event(x) and Name("n") in walk(x)]
+        if events and "n" in self.notation.names.free(self.lowered):
+            is_the_state = any(x.name == plain(events[0]) for x in self.record.bindings.values())
+            return f"{plain(events[0])} may stand for one state" if is_the_state else ""
+        return ""
+
+    def _reals(self) -> frozenset[str]:
+        """The step's letters that words or conditions let range over the real numbers."""
+        said = (each.tree for each in self.heard.sayings if each.in_force or each.is_near)
+        found = {*self.heard.reals}
+        for condition in (*self.conditions, *said):
+            found |= made_real(condition)
+        found -= {name for condition in self.conditions for name in made_whole(condition)}
+        letters = found & {*self.notation.names.free(self.lowered)}
+        states = (x for x in walk(self.lowered) if isinstance(x, Call) and x.base == "pi")
+        letters -= {*self.notation.names.free(*states)}
+        return frozenset({*letters, *map(_primed, letters)})
+
+    def _applied(self, node: Node) -> Node:
+        """The tree with μ(n + 1) as a value of the paper's function μ(n), and not as a product."""
+        changed: Node = map_children(node, self._applied)
+        if not isinstance(changed, Mul):
+            return changed
+        factors: list[Node] = []
+        for factor in changed.factors:
+            name = factors[-1] if factors else None
+            if isinstance(name, Name) and isinstance(factor, Add):
+                function = Unknown(name.base, name.subscripts, (factor,))
+                if self.definitions.rules_for(function):
+                    factors[-1] = function
+                    continue
+            factors.append(factor)
+        return Mul(tuple(factors)) if factors[1:] else factors[0]
 
     def _other_readings(self, premises: Premises) -> Iterator[OtherReading]:
         for binding in self.record.bindings.values():
             for meaning in binding.others:
                 lowering = replace(self.lowering, readings={binding.name: meaning})
                 step = premises.with_limits(self._lowered(lowering)[0])
-                yield OtherReading(binding.name, plain(meaning), step)
+                yield OtherReading(
+                    binding.name.removeprefix("the random variable "),
+                    plain(meaning).replace(STATE, ""),
+                    step,
+                )
         distant = [x.head for x in self.record.rules if x.is_distant or x.of_another_model]
-        if _LOAD in distant:
+        is_foreign = any(
+            x.head == _LOAD and self._has_other_sizes(x.body) for x in self.record.rules
+        )
+        if _LOAD in distant or is_foreign:
             for meaning in self.notation.loads("rho"):  # it may have been that of another queue
-                sides = tuple(swap(side, _LOAD, meaning) for side in premises.step.operands)
-                yield OtherReading("rho", plain(meaning), Chain(sides, self.step.operators))
+                lowering = replace(self.lowering, readings={"rho": meaning})
+                step = premises.with_limits(self._lowered(lowering)[0])
+                yield OtherReading("rho", plain(meaning), step)
+        if (applied := self._applied(self.step)) != self.step:
+            lowered, record = self.lowering.apart(applied)
+            new = [x for x in walk(applied) if isinstance(x, Unknown) and x not in walk(self.step)]
+            if new and isinstance(lowered, Chain) and not record.unknown:
+                step = premises.with_limits(lowered)
+                yield OtherReading(plain(new[0]), "a function's value, and no product", step, False)
+
+    def _has_other_sizes(self, tree: Node) -> bool:
+        """Whether a formula has a number of servers c, and this model has none of that name."""
+        return Name("c") in walk(tree) and not self.notation.names.is_constant("c")
 
     def _with_state(self, question: Question) -> Question:
         """Name the state's variables as the model does. An index of the same name gets a prime."""
@@ -96,7 +156,8 @@ class Asking:
         signatures = (m.quantities.get(c.base) for c in calls for m in names.space.models.values())
         if not any(signature and signature.of_state for signature in signatures):
             return question
-        changes = {name: _primed(name) for name in names.variables}
+        reals = question.reals & {*names.free(question.step)}  # a bare k there would be whole
+        changes = {name: _primed(name) for name in (*names.variables, *reals)}
         spellings = {new: name for name, new in changes.items()}
         changes |= {STATE + name: name for name in names.variables}
         if count := self.notation.count:

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import combinations, permutations
 
 from symqueue.algebra.rational import Value
 from symqueue.checking.argument.meaning.kinds import is_capital
 from symqueue.checking.argument.models.counts import count_ranges
 from symqueue.checking.argument.models.domains import Domains, with_bound
+from symqueue.checking.argument.models.records import Cut
 from symqueue.checking.argument.models.relations import is_about_sets
 from symqueue.errors import NeedsNumber, SymqueueError, TooLarge, Undefined, Unreadable
 from symqueue.formula.evaluation.values import ordered
-from symqueue.formula.expression import tree_of
+from symqueue.formula.expression import name_tree, tree_of
 from symqueue.formula.syntax.binders import as_binder
 from symqueue.formula.tree import (
     EVERYTHING,
@@ -37,9 +39,14 @@ class NoInstances(SymqueueError):
     """No values of the indices meet the conditions and give the quantities a value."""
 
 
-def ranged(step: Chain, conditions: Sequence[Node], domains: Domains) -> Statement:
-    """The statement that a step makes about all the values of its free indices."""
+def ranged(
+    step: Chain, conditions: Sequence[Node], domains: Domains
+) -> tuple[Statement, list[Cut]]:
+    """The statement that a step makes about the values of its free indices, and where it is cut."""
     step = _with_ranges_of_sums(step, domains)
+    conditions = [
+        _with_ranges_of_sums(x, domains) if isinstance(x, Chain) else x for x in conditions
+    ]
     names = domains.names
     roles = domains.roles(step, *conditions)
     free = names.free(step, *conditions)
@@ -52,14 +59,17 @@ def ranged(step: Chain, conditions: Sequence[Node], domains: Domains) -> Stateme
     ]
     rest = [c for c in conditions if c not in own]
     binders: list[Binder] = []
+    cuts: list[Cut] = []
     if listed:
-        binders.append(_Enumeration(listed, own, _needs(step, listed, domains), domains).binder())
+        enumeration = _Enumeration(listed, own, _needs(step, listed, domains), domains)
+        binders.append(enumeration.binder())
+        cuts += enumeration.cuts()
     stated = _stated_ranges(rest, set(listed), domains)
     rest = [c for c in rest if c not in stated]
     binders += stated.values()
     taken = {name for binder in binders for name in binder.names}
-    counts, bounds = count_ranges([x for x in free if x not in taken], roles, rest, domains)
-    return Statement((step,), (*binders, *counts), (*rest, *bounds))
+    counts, bounds, ends = count_ranges([x for x in free if x not in taken], roles, rest, domains)
+    return Statement((step,), (*binders, *counts), (*rest, *bounds)), [*cuts, *ends]
 
 
 def _is_fixed(symbols: set[str], listed: Mapping[str, object], domains: Domains) -> bool:
@@ -129,14 +139,54 @@ class _Enumeration:
     tried: int = 0
     why: str = ""
     known: dict[object, bool] = field(default_factory=dict)
+    kept: list[dict[str, Value]] = field(default_factory=list)
+    dropped: list[dict[str, Value]] = field(default_factory=list)  # for want of a value
+    lacking: dict[Node, None] = field(default_factory=dict)  # the needs that dropped them
 
     def binder(self) -> Binder:
         letters = {tree: self.domains.names.free(tree) for tree in (*self.conditions, *self.needs)}
         found = list(self._extended({}, letters))
         if not found:
             raise NoInstances(f"no values of {', '.join(self.listed)} give it a meaning{self.why}")
+        self.kept = [dict(zip(self.listed, each, strict=True)) for each in found]
         members = (Vector(tuple(map(tree_of, x))) if x[1:] else tree_of(x[0]) for x in found)
         return Binder(tuple(self.listed), SetOf(tuple(members)))
+
+    def cuts(self) -> list[Cut]:
+        """The values at which a quantity has none, as simple conditions that leave them out."""
+        conditions: list[Node] = []
+        rest = [each for each in self.dropped if self._is_allowed(each)]
+        for first, second in combinations(self.listed, 2):
+            others = [x for x in rest if second not in x or x[first] != x[second]]
+            if len(others) < len(rest) and all(x[first] != x[second] for x in self.kept):
+                conditions.append(Chain((name_tree(first), name_tree(second)), ("!=",)))
+                rest = others
+        for member, whole in permutations(self.listed, 2):
+            inside = {_is_in(each, member, whole) for each in self.kept}
+            if inside in ({True}, {False}):
+                wanted = inside.pop()
+                others = [x for x in rest if _is_in(x, member, whole) in (wanted, None)]
+                if len(others) < len(rest):
+                    sides = (name_tree(member), name_tree(whole))
+                    conditions.append(Chain(sides, ("in" if wanted else "notin",)))
+                rest = others
+        for name in self.listed:
+            never = {x[name] for x in rest if name in x} - {x[name] for x in self.kept}
+            if never:
+                conditions.append(Chain((name_tree(name), tree_of(frozenset(never))), ("notin",)))
+            rest = [x for x in rest if x.get(name) not in never]
+        if rest:
+            left_out = dict.fromkeys(Vector(tuple(map(tree_of, x.values()))) for x in rest)
+            for length in sorted({len(each) for each in rest}):
+                indices = Vector(tuple(map(name_tree, list(self.listed)[:length])))
+                values = SetOf(tuple(x for x in left_out if len(x.entries) == length))
+                conditions.append(Chain((indices, values), ("notin",)))
+        return [Cut(tuple(conditions), tuple(self.lacking))] if conditions else []
+
+    def _is_allowed(self, values: dict[str, Value]) -> bool:
+        """Whether the other indices have values with which these meet the text's conditions."""
+        letters = {tree: self.domains.names.free(tree) for tree in self.conditions}
+        return next(replace(self, tried=0)._extended(values, letters), None) is not None
 
     def _extended(
         self, chosen: dict[str, Value], letters: Mapping[Node, list[str]]
@@ -156,8 +206,13 @@ class _Enumeration:
             self.tried += 1
             within("instances", self.tried, "the number of values of these indices")
             values = {**chosen, name: value}
-            if all(self._admits(tree, {x: values[x] for x in letters[tree]}) for tree in due):
+            failing = (t for t in due if not self._admits(t, {x: values[x] for x in letters[t]}))
+            obstacle = next(failing, None)
+            if obstacle is None:
                 yield from self._extended(values, letters)
+            elif obstacle not in self.conditions:
+                self.dropped.append(values)
+                self.lacking[obstacle] = None
 
     def _admits(self, tree: Node, values: dict[str, Value]) -> bool:
         key = (tree, *values.values())
@@ -173,6 +228,14 @@ class _Enumeration:
             except SymqueueError:
                 self.known[key] = True  # the model does not admit this point, but may admit others
         return self.known[key]
+
+
+def _is_in(values: Mapping[str, Value], member: str, whole: str) -> bool | None:
+    """Whether one index is a member of another, or None if they are no label and set."""
+    label, labels = values.get(member), values.get(whole)
+    if label is None or isinstance(label, frozenset) or not isinstance(labels, frozenset):
+        return None
+    return label in labels
 
 
 def _with_ranges_of_sums(node: Node, domains: Domains) -> Chain:

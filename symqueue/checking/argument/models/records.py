@@ -25,6 +25,13 @@ class Place(NamedTuple):
         return bool(self.inside) and self.inside[-1].commented
 
 
+class Cut(NamedTuple):
+    """A limit on the range of some indices that the text does not state."""
+
+    conditions: tuple[Node, ...]
+    needs: tuple[Node, ...] = ()  # the quantities that have no value beyond it
+
+
 @dataclass
 class Record:
     """What was met on the way through a tree."""

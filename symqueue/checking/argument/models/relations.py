@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from symqueue.checking.argument.models.names import is_set
-from symqueue.formula.tree import Apply, Chain, Name, Node, SetOf, Vector
+from symqueue.formula.tree import Apply, Chain, Name, Node, SetOf, Vector, walk
 
 _OF_SETS = {"in", "notin", "subset", "subseteq"}
 _NUMBER_SETS = ("NN", "ZZ", "RR", "bold(N)", "bold(Z)", "bold(R)")
@@ -16,6 +16,25 @@ def is_about_sets(condition: Node) -> bool:
     ):
         return False
     return bool(_OF_SETS & {*condition.operators}) or any(map(is_set, condition.operands))
+
+
+def made_real(condition: Node) -> set[str]:
+    """The x of x ∈ ℝ."""
+    match condition:
+        case Chain((subject, whole), ("in",)):
+            if any(isinstance(x, Name) and x.base in ("RR", "bold(R)") for x in walk(whole)):
+                return {x.base for x in walk(subject) if isinstance(x, Name)}
+    return set()
+
+
+def made_whole(condition: Node) -> set[str]:
+    """The n of n ∈ ℕ, or of n = 0, 1, …."""
+    match condition:
+        case Chain(
+            (Name(base), Apply("range") | Name("NN" | "ZZ" | "bold(N)" | "bold(Z)")), ("in",)
+        ):
+            return {base}
+    return set()
 
 
 def picks_a_case(tree: Node) -> bool:

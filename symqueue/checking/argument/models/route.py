@@ -1,6 +1,6 @@
 """Which steps of a paper are about a model, and the closed job that judges each of them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -8,6 +8,7 @@ from symqueue.checking.argument.context.context import Context
 from symqueue.checking.argument.context.facts import Section
 from symqueue.checking.argument.findings import Definition, Finding
 from symqueue.checking.argument.models.definitions import Definitions
+from symqueue.checking.argument.models.glosses import Gloss
 from symqueue.checking.argument.models.jobs import ModelJob, Question
 from symqueue.checking.argument.models.lowering import Lowering
 from symqueue.checking.argument.models.names import Names
@@ -38,6 +39,7 @@ class ModelRoute:
     bindings: list[Definition] = field(default_factory=list)
     _choices: list[tuple[Namespace, Section | None]] = field(default_factory=list)
     _notations: dict[object, list[Notation]] = field(default_factory=dict)
+    _glosses: Mapping[str, Gloss] = field(default_factory=dict)  # at the last row
 
     def choose(self, choice: ModelChoice) -> None:
         """Take the models from here on."""
@@ -112,7 +114,7 @@ class ModelRoute:
             return
         if any((each.name, each.read_as) == (binding.name, meaning) for each in self.bindings):
             return
-        others = " or ".join(map(plain, binding.others))
+        others = " or ".join(map(plain, binding.others)).replace(STATE, "")
         remark = f"some books mean {others} by it; a `let` comment says which" if others else ""
         self.bindings.append(Definition(binding.name, origin, meaning, remark))
 
@@ -136,7 +138,9 @@ class ModelRoute:
                 space if name == space.default else replace(space, default=name) for name in names
             )
             self._notations[key] = [Notation(Names(each), self._habits) for each in spaces]
-        return self._notations[key]
+        if row:
+            self._glosses = self._heard.get(row.claim.origin, Heard()).glosses
+        return [replace(each, glosses=self._glosses) for each in self._notations[key]]
 
     @cached_property
     def _definitions(self) -> Definitions:

@@ -4,10 +4,18 @@ A range such as "for i ≠ j" is often said once and meant for several displays.
 its sentence ends, until its section does or something else is said of the same letter.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from symqueue.checking.argument.models.doubts import is_posed
+from symqueue.checking.argument.models.glosses import (
+    Gloss,
+    called_real,
+    glosses_in,
+    introduced_by,
+    name_in,
+)
 from symqueue.checking.argument.passages import (
     Aside,
     Closing,
@@ -34,6 +42,7 @@ class Saying:
     commented: bool = False
     in_force: bool = False
     is_near: bool = False
+    is_posed: bool = False  # it is a target, which the steps after it may rest on
 
     @property
     def subjects(self) -> set[str]:
@@ -63,12 +72,16 @@ class Heard(NamedTuple):
     position: int = 0
     sayings: tuple[Saying, ...] = ()  # newest first
     prose: tuple[str, ...] = ()  # before each of the last displays of its section
+    glosses: Mapping[str, Gloss] = {}
+    reals: frozenset[str] = frozenset()  # the letters that its section calls real
 
 
 @dataclass
 class _Scope:
     level: int | None
     start: int  # the sentence at which it opened
+    glosses: Mapping[str, Gloss]  # as they were then
+    forgets: bool
 
 
 def heard_by_rows(paper: Paper) -> dict[Origin | None, Heard]:
@@ -77,6 +90,8 @@ def heard_by_rows(paper: Paper) -> dict[Origin | None, Heard]:
     said: list[Saying] = []
     scopes: list[_Scope] = []
     prose: tuple[str, ...] = ()
+    glosses: Mapping[str, Gloss] = {}
+    reals: frozenset[str] = frozenset()
     sentence = display = 0
     for position, passage in enumerate(paper.passages):
         match passage:
@@ -89,20 +104,49 @@ def heard_by_rows(paper: Paper) -> dict[Origin | None, Heard]:
                 said = [each if each.commented else replace(each, display=-9) for each in said]
             case Opening() | Closing():
                 sentence += 1
-                start = min((scope.start for scope in _left(scopes, passage)), default=sentence)
+                left = list(_left(scopes, passage))
+                start = min((scope.start for scope in left), default=sentence)
+                for scope in left:
+                    glosses, reals = _after(scope, glosses), frozenset()
                 said = [each for each in said if each.sentence < start]
                 if isinstance(passage, Opening):
-                    scopes.append(_Scope(passage.level, sentence))
+                    scopes.append(_Scope(passage.level, sentence, glosses, passage.forgets))
                     prose = prose if passage.level is None else ()
             case Row():
                 if passage.lead:
                     display, prose = display + 1, (*prose[-5:], passage.lead)
                 sayings = tuple(_standing(said, passage, sentence, display))
-                found[passage.claim.origin] = Heard(position, sayings, prose)
+                text = f"{passage.lead}. {passage.beside}"
+                glosses, reals = {**glosses, **glosses_in(text)}, reals | called_real(text)
+                meant = {**_introduced(passage), **glosses}
+                found[passage.claim.origin] = Heard(position, sayings, prose, meant, reals)
                 own = (Saying(x, "mention", sentence, display - 1) for x in passage.conditions)
                 said = [*(x for x in said[:-_REMEMBERED] if x.commented), *said[-_REMEMBERED:]]
                 said += [] if passage.claim.assume or passage.claim.ranges else own
+                for tree in (x.tree for x in passage.formulas if x.tree):
+                    target = Chain((tree.operands[0], tree.operands[-1]), tree.operators[-1:])
+                    if tree.operators and is_posed(target, passage):
+                        said.append(Saying(target, "mention", sentence, display, is_posed=True))
     return found
+
+
+def _after(scope: _Scope, glosses: Mapping[str, Gloss]) -> Mapping[str, Gloss]:
+    """What an exercise says of a name ends with it, and what a section says grows less sure."""
+    if scope.forgets:
+        return scope.glosses
+    return {
+        name: gloss if scope.glosses.get(name) == gloss else gloss._replace(is_loose=True)
+        for name, gloss in glosses.items()
+    }
+
+
+def _introduced(row: Row) -> dict[str, Gloss]:
+    """What the words just before a display call the bare letter that opens it."""
+    if not row.formulas or row.formulas[0].continued:
+        return {}
+    name = name_in(row.formulas[0].members[0].typed)
+    gloss = introduced_by(row.lead, name) if len(name) == 1 else None
+    return {name: gloss} if gloss else {}
 
 
 def _left(scopes: list[_Scope], passage: Opening | Closing) -> Iterator[_Scope]:

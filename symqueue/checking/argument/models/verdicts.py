@@ -8,18 +8,24 @@ mistake: a rounded number, a symbol without a meaning, an ambiguous name, or a c
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
+from flint import fmpq
+
+from symqueue.algebra.rational import is_number
 from symqueue.checking.argument.findings import Finding
 from symqueue.checking.argument.models.attempts import Attempt, attempt, seems_to_hold, with_result
 from symqueue.checking.argument.models.decimals import as_rounded, decimals_in
 from symqueue.checking.argument.models.domains import Domains
+from symqueue.checking.argument.models.doubts import converts_units
 from symqueue.checking.argument.models.families import as_a_family
 from symqueue.checking.argument.models.jobs import ModelJob, Premise, Question
 from symqueue.checking.argument.models.names import Names, renamed
 from symqueue.checking.argument.models.notation import Notation
 from symqueue.checking.argument.models.rules import is_numeric
+from symqueue.checking.argument.models.sizes import room_for
 from symqueue.checking.claims import Repair
 from symqueue.checking.judge.instances import counts_in
 from symqueue.errors import NeedsNumber, SymqueueError, Undefined
+from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.expression import name_tree
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
@@ -38,6 +44,7 @@ from symqueue.formula.tree import (
 )
 
 _HOLDING = ("proved", "tested")
+_OPPOSITES = {"=": "!=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 
 def judge_in_model(job: ModelJob) -> Finding:
@@ -49,7 +56,7 @@ def _finding(question: Question | Finding) -> Finding:
     if isinstance(question, Finding):
         return question
     try:
-        return _Judgement(question, Domains(Names(question.space))).finding()
+        return _Judgement(question, Domains(Names(question.space), question.reals)).finding()
     except SymqueueError as error:
         return Finding("undecided", error.message)
     except (RecursionError, ArithmeticError):
@@ -96,6 +103,8 @@ class _Judgement:
             found = narrower if narrower.holds or narrower.fails else found
         while found.is_refuted and (not_empty := self._not_empty(found)):
             found = self._attempt(self.step, (*found.premises, not_empty))
+        if found.fails:
+            found = self._with_room(found)
         if found.is_refuted:
             found = as_a_family(found) or found
         if found.holds:
@@ -135,10 +144,16 @@ class _Judgement:
         question = self.question
         if not question.is_claim and found.result.witness and self._only_constrains():
             yield Finding("assumed", "it is a condition on the model's parameters")
+        if question.is_posed and self._can_be_met(found):
+            yield Finding("assumed", "it is a target that the text sets for the model's parameters")
+        if question.unit and self._converts_units(found):
+            yield Finding("assumed", f"it seems to convert between units ({question.unit})")
         for reading in question.other_readings:
             if self._may_hold(self._exact(reading.step), found.premises):
                 detail = f"it seems to hold if {reading.name} stands for {reading.meaning}"
-                yield Finding("undecided", detail, advice=f"let {reading.name} = {reading.meaning}")
+                advice = f"let {reading.name} = {reading.meaning}" if reading.can_be_let else ""
+                yield Finding("undecided", detail, advice=advice)
+        yield from self._few_servers(found)
         yield from self._misnamed(found)
         if question.doubt:
             yield Finding("undecided", f"it fails in the model, but {question.doubt}")
@@ -160,6 +175,46 @@ class _Judgement:
             yield Finding("undecided", detail, advice=f"set {rates[0]} = ... from here")
         if self.is_approximate and (rates or not decimals_in(self.step)):
             yield Finding("undecided", "it is an approximation, and nothing says how close")
+
+    def _can_be_met(self, found: Attempt) -> bool:
+        """Whether some values of the parameters may make a failing step true."""
+        opposite = _OPPOSITES.get(self.step.operators[0])
+        if opposite is None or not found.result.witness.keys() & self.question.space.parameters:
+            return False
+        never = attempt(Chain(self.step.operands, (opposite,)), found.premises, self.domains)
+        return never.result.verdict != "proved"
+
+    def _converts_units(self, found: Attempt) -> bool:
+        """Whether another unit for one side would mend the step, as it would any inequality."""
+        if self.step.operators != ("=",):
+            return any(is_numeric(x) and x != Number("0") for x in self.step.operands)
+        try:
+            values = [Scope(found.space).evaluate(side) for side in found.result.sides]
+        except SymqueueError:
+            return False
+        if len(values) != 2 or not all(is_number(x) and x != 0 for x in values):
+            return False
+        return converts_units(float(fmpq(values[0]) / fmpq(values[1])), self.question.unit)
+
+    def _room(self, found: Attempt) -> tuple[list[Chain], list[Chain]]:
+        conditions = [tree for premise in found.premises for tree in premise.trees]
+        return room_for(self.step, conditions, self.domains)
+
+    def _with_room(self, found: Attempt) -> Attempt:
+        """A step that names p_2 is not meant of a queue with one place."""
+        room = [Premise(each, (each,)) for each in self._room(found)[0]]
+        if not room:
+            return found
+        larger = self._attempt(self.step, (*found.premises, *room))
+        return found if larger.is_empty else larger
+
+    def _few_servers(self, found: Attempt) -> Iterator[Finding]:
+        """A step that names p_2 may not be meant of one server."""
+        for condition in self._room(found)[1]:
+            if self._may_hold(self.step, (*found.premises, Premise(condition, (condition,)))):
+                stated = plain(condition)
+                detail = f"it seems to hold if {stated}, but not with fewer servers"
+                yield Finding("undecided", detail, advice=f"assume {stated}")
 
     def _only_constrains(self) -> bool:
         """Whether it is an inequality, or gives an expression in the parameters a number."""
@@ -244,13 +299,24 @@ class _Judgement:
         result = found.result
         references = (each for premise in found.premises for each in premise.references)
         spellings = self.question.spellings
+        cuts = found.cuts if found.holds else ()
+        limits = [self._shown(each) for cut in cuts for each in cut.conditions]
+        detail = self._spelt(result.detail)
+        if limits:
+            needs = ", ".join(plain(self._shown(need)) for cut in cuts for need in cut.needs)
+            reason = f"{needs} can be evaluated" if needs else "it names states of the model"
+            detail += f"; its range was cut to where {reason}"
         return Finding(
             result.verdict,
-            self._spelt(result.detail),
+            detail,
             given=tuple(dict.fromkeys((*self.question.given, *references))),
             provided=tuple(
                 dict.fromkeys(
-                    (*(x.stated for x in found.premises), *map(self._shown, result.assumed))
+                    (
+                        *(x.stated for x in found.premises),
+                        *limits,
+                        *map(self._shown, result.assumed),
+                    )
                 )
             ),
             exceptions=tuple(map(self._shown, result.exceptions)),
