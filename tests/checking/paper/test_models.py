@@ -393,6 +393,7 @@ def test_a_target_is_assumed_unless_nothing_meets_it():
     assert verdicts("M/M/1", r"We require \[ \sum_n p_n = 2 \]") == "refuted"
 
 
-def test_a_rate_that_depends_on_the_state_is_no_factor():
-    text = r"\[ \mu(n) = \mu \] \[ p(n+1) = \frac{\lambda}{\mu(n+1)} p(n) \]"
+@pytest.mark.parametrize("prose", ["", "Say that $n$ machines are down."])
+def test_a_rate_that_depends_on_the_state_is_no_factor(prose):
+    text = prose + r"\[ \mu(n) = \mu \] \[ p(n+1) = \frac{\lambda}{\mu(n+1)} p(n) \]"
     assert last("M/M/1", text).verdict in ("proved", "undecided")

@@ -70,6 +70,7 @@ class Asking:
             or doubts.of_rules(self.record.rules)
             or doubts.of_reading(self.step, self.row)
             or self._doubt_of_events()
+            or self._doubt_of_products()
             or premises.doubt_in(self.row),
             is_claim=self.record.asks or self.row.is_claim,
             has_numbers_in_prose=doubts.has_numbers(self.heard.prose) or premises.has_numbers,
@@ -87,6 +88,12 @@ class Asking:
             is_the_state = any(x.name == plain(events[0]) for x in self.record.bindings.values())
             return f"{plain(events[0])} may stand for one state" if is_the_state else ""
         return ""
+
+    def _doubt_of_products(self) -> str:
+        """A product that may be a function's value refutes nothing if that value is not known."""
+        applied = self._applied(self.step)
+        unknown = self.lowering.apart(applied)[1].unknown if applied != self.step else []
+        return f"{plain(unknown[0])} may be a function's value, and no product" if unknown else ""
 
     def _reals(self) -> frozenset[str]:
         """The step's letters that words or conditions let range over the real numbers."""
