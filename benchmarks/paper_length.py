@@ -18,7 +18,8 @@ Let $\rho = \lambda/(NUMBER\mu)$. Balance gives
 \[ \lambda q_j = NUMBER \mu q_{j+1}, \quad j \ge 0, \]
 and the law is normalised, \[ \sum_{j=0}^\infty q_j = 1. \]
 Solving, \[ q_j = (1-\rho) \rho^j. \]
-The mean is \[ L = \sum_{j=0}^\infty j q_j = \frac{\rho}{1-\rho} = \frac{\lambda}{NUMBER\mu - \lambda}, \]
+The mean is \[ L = \sum_{j=0}^\infty j q_j = \frac{\rho}{1-\rho}
+= \frac{\lambda}{NUMBER\mu - \lambda}, \]
 and so \[ W = \frac{L}{\lambda} = \frac{1}{NUMBER\mu - \lambda}. \]
 Moreover \[ V = (x + NUMBER)^2 - x^2 = NUMBER (2x SIGN NUMBER). \]
 """

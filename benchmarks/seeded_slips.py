@@ -13,7 +13,7 @@ import math
 import multiprocessing
 import random
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from multiprocessing.connection import Connection
@@ -73,18 +73,20 @@ def changes_the_value(old: Node, new: Node) -> bool:
     return False
 
 
-def slips_of(member: Node, other: Node) -> Iterator[Node]:
-    """Each tree that one token tells from `member`. `other` lends its letters too."""
+def slips_of(member: Node, other: Node) -> Iterator[tuple[str, Node]]:
+    """Each tree that one token tells from `member`, by kind. `other` lends its letters too."""
     found = (node for tree in (member, other) for node in walk(tree) if isinstance(node, Name))
     letters = sorted({node.base for node in found if not node.subscripts} - {"e"})
     for node, parent, put in places(member):
         if isinstance(node, Number) and node.text.isdigit():
-            yield put(Number(str(int(node.text) + 1)))
+            yield "number", put(Number(str(int(node.text) + 1)))
         if isinstance(parent, Add) and node is not parent.terms[0]:
-            yield put(negated(node))
-        if isinstance(node, Name) and not node.subscripts and node.base in letters[:]:
+            yield "sign", put(negated(node))
+        if isinstance(node, Name) and not node.subscripts and node.base in letters:
             rest = [letter for letter in letters if letter != node.base]
-            yield from [put(Name(random.Random(plain(member)).choice(rest)))] if rest else []
+            yield from (
+                [("letter", put(Name(random.Random(plain(member)).choice(rest))))] if rest else []
+            )
 
 
 def with_member(row: Row, old: Member, tree: Node) -> Row:
@@ -103,7 +105,7 @@ def judged(argument: Argument, row: Row, place: int, answer: Connection) -> None
     answer.send([(step.verdict, step.read_as, step.finding.detail) for step in steps])
 
 
-def outcomes(paper: Paper, report: Report, each: int, seed: int) -> Iterator[tuple[str, str]]:
+def outcomes(paper: Paper, report: Report, each: int, seed: int) -> Iterator[tuple[str, str, str]]:
     """What becomes of some slips in each proved step, with a line that describes each."""
     results = {id(result.claim): result for result in report.rows}
     argument, forking = Argument(paper), multiprocessing.get_context("fork")
@@ -124,9 +126,11 @@ def outcomes(paper: Paper, report: Report, each: int, seed: int) -> Iterator[tup
                 if step.verdict != "proved" or sign != "=" or not (left.tree and right.tree):
                     continue
                 slips = list(slips_of(right.tree, left.tree))
-                for tree in random.Random(f"{seed} {place}").sample(slips, min(each, len(slips))):
+                for kind, tree in random.Random(f"{seed} {place}").sample(
+                    slips, min(each, len(slips))
+                ):
                     if not changes_the_value(right.tree, tree):
-                        yield "same value", ""
+                        yield kind, "same value", ""
                         continue
                     receiving, sending = forking.Pipe(duplex=False)
                     arguments = (argument, with_member(row, right, tree), place, sending)
@@ -136,7 +140,11 @@ def outcomes(paper: Paper, report: Report, each: int, seed: int) -> Iterator[tup
                     verdict, read_as, detail = steps[min(position, len(steps) - 1)]
                     if any(earlier[0] == "refuted" for earlier in steps[:position]):
                         verdict = "refuted too early"
-                    yield verdict, f"{right.origin}: {read_as}, from {plain(right.tree)}: {detail}"
+                    yield (
+                        kind,
+                        verdict,
+                        f"{right.origin}: {read_as}, from {plain(right.tree)}: {detail}",
+                    )
         argument.read(range(place, place + 1))
 
 
@@ -154,6 +162,7 @@ def main() -> None:
     ]
     rows: Counter[str] = Counter()
     slips: Counter[str] = Counter()
+    by_kind: dict[str, Counter[str]] = defaultdict(Counter)
     for file in (file for file in files if file.suffix.lower() in PAPERS):
         start = time.process_time()
         try:
@@ -167,10 +176,13 @@ def main() -> None:
         print(
             f"{file.name}: {dict(report.counts)} in {time.process_time() - start:.1f} s", flush=True
         )
-        for verdict, line in outcomes(paper, report, options.each, options.seed):
+        for kind, verdict, line in outcomes(paper, report, options.each, options.seed):
             slips[verdict] += 1
+            by_kind[kind][verdict] += 1
             if verdict == "proved" or (options.show and verdict not in ("refuted", "same value")):
                 print(f"  {verdict}: {line}", flush=True)
+    for kind, counts in by_kind.items():
+        print(f"{kind}: {dict(counts)}")
     changed = slips.total() - slips["same value"]
     print(f"rows: {dict(rows)}\nslips: {dict(slips)}")
     print(f"{slips['refuted']} of {changed} slips that change the value are refuted at their step")

@@ -90,8 +90,10 @@ def report_json(report: Report) -> str:
         "summary": summary_of(report),
         "definitions": list(map(_definition_record, report.definitions)),
         "bindings": list(map(_definition_record, report.bindings)),
-        "skipped": [{"place": str(origin), "reason": text} for origin, text in report.skipped],
-        "warnings": [{"place": str(origin), "message": text} for origin, text in report.warnings],
+        "skipped": [{"place": str(origin), "reason": text} for origin, text, _ in report.skipped],
+        "warnings": [
+            {"place": str(origin), "message": text} for origin, text, _ in report.warnings
+        ],
         "advice": [
             {"place": str(advice.origin), "comment": comment_of(advice), "rows": advice.rows}
             for advice in report.advice
@@ -123,7 +125,7 @@ def verdicts_latex(results: Iterable[Result]) -> str:
 
 def report_latex(report: Report) -> str:
     """A paper's rows as tagged displays, with its warnings and its summary as comments."""
-    warnings = (_latex_comment(str(origin), "warning", text) for origin, text in report.warnings)
+    warnings = (_latex_comment(str(origin), "warning", text) for origin, text, _ in report.warnings)
     lines = [verdicts_latex(report.results), *warnings, _latex_comment(summary_of(report))]
     return "\n".join(filter(None, lines))
 

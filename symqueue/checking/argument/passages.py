@@ -88,11 +88,14 @@ class Opening:
     title: str
     origin: Origin
     forgets: bool = False  # what is said inside holds only there, as in an exercise
+    before: str = ""  # the prose since the last display, which no row has as its lead
 
 
 @dataclass(frozen=True)
 class Closing:
     """The end of the innermost block."""
+
+    before: str = ""
 
 
 @dataclass(frozen=True)

@@ -113,7 +113,7 @@ class PassageReader:
             case Heading(level, title, origin):
                 name = as_string(title)
                 forgets = bool(words.SEPARATE_BLOCKS.search(name))
-                self.passages += [Release(), Opening(level, name, origin, forgets)]
+                self.passages += [Release(), Opening(level, name, origin, forgets, self.lead)]
                 self.supposition = self.item_start = None
                 self.branches = Branches()
                 self._note_queues(name, origin)
@@ -142,7 +142,9 @@ class PassageReader:
         if answers:  # a solution goes on in the scope of its exercise
             self.passages.pop()
         else:
-            self.passages.append(Opening(None, name, origin, forgets) if opens else Closing())
+            self.passages.append(
+                Opening(None, name, origin, forgets, self.lead) if opens else Closing(self.lead)
+            )
         self.lead, self.last_rows, self.last_member = f"{name}.", [], None
 
     @property

@@ -39,7 +39,7 @@ class ReportTerminal(Terminal):
             *([mistake] for mistake in refuted),
             unreadable,
             undecided,
-            [_head(origin, "warning", text) for origin, text in report.warnings],
+            [_head(origin, "warning", text) for origin, text, _ in report.warnings],
             [self._line(row) for row in rows if row.verdict not in wording.PROBLEMS],
             list(self._names(report)),
             list(self._summary(report, strict)),

@@ -90,7 +90,8 @@ DEFINITIONS = [
         "defined | proved",
     ),
     (
-        r"Let $\rho_i = \lambda_i/\mu_i$. Let $\rho = \rho_1+\rho_2$. \[ \rho_1\mu_1 = \lambda_1 \]",
+        r"Let $\rho_i = \lambda_i/\mu_i$. Let $\rho = \rho_1+\rho_2$."
+        r" \[ \rho_1\mu_1 = \lambda_1 \]",
         "proved",
     ),
     (r"\[ g_1 = g_2 = 5 \]", "defined defined"),

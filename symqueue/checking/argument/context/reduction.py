@@ -47,7 +47,7 @@ from symqueue.checking.argument.meaning.matrices import has_matrix
 from symqueue.checking.argument.meaning.scope import PaperScope
 from symqueue.errors import OutOfWork, SymqueueError, TooLarge, Undefined
 from symqueue.formula.names import GREEK
-from symqueue.formula.tree import Chain, Node
+from symqueue.formula.tree import Chain, Node, Number
 from symqueue.limits import metered
 
 _ROUNDS, _MOST_PREMISES, _MOST_INSTANCES = 3, 8, 14
@@ -131,7 +131,13 @@ class Comparison:
         try:
             self.scope.notes.terms = 0
             left, right = (self.view.value(self.scope, side) for side in step.operands)
-            return self.vanishes(self.reduced(left - right))
+            if not self.vanishes(self.reduced(left - right)):
+                return False
+            return (
+                self.reduced(right) != 0
+                or any(isinstance(x, Number) for x in step.operands)
+                or not self.used
+            )
         except OutOfWork:
             raise
         except SymqueueError:
@@ -168,7 +174,13 @@ def compare(
     found.holds = found.vanishes(found.reduced(found.residual, found.used))
     if found.holds and any(found.reduced_condition(c) is False for c in found.provisos):
         raise Undefined("it has no value in the case in force")
-    found.left, found.right = found.reduced(found.left), found.reduced(found.right)
+    sides = (found.left, found.right)
+    found.left, found.right = map(found.reduced, sides)
+    if found.holds and found.right == 0 and not any(map(is_number, sides)):
+        # Premises that make both sides vanish would prove any multiple of the step too.
+        found.holds, found.is_cut_short = False, True
+        found.left, found.right = sides
+        found.solved.clear()
     return found
 
 

@@ -10,7 +10,6 @@ from symqueue.algebra.unknowns import Constant, Opaque, key_of, leaves
 from symqueue.checking.argument.context.facts import (
     Fact,
     free_names,
-    keys_in,
     matched,
     pattern_for,
     patterns_in,
@@ -125,6 +124,8 @@ def _outcomes(candidate: Fact, equation: Fact, view: View) -> Iterator[tuple[Out
         comparison = Comparison(own, scope, sides[0], sides[1], used=dict(own.used))
         if candidate in own.used and not (position and _reaches_below_zero(tree, view)):
             yield _outcome(comparison, constants), comparison
+            if not position and comparison.residual == 0 and not candidate.conditions:
+                return  # the first indices are instances of this one
 
 
 def _reaches_below_zero(tree: Chain, view: View) -> bool:
@@ -192,7 +193,7 @@ def limits_on(candidate: Fact, trial: Trial, view: View) -> tuple[Node, ...] | N
     if not candidate.generic or not (recurrences or candidate.head.own):
         return ()
     scope = view.context.scope()
-    starts = []
+    starts: list[Value] = []
     for member in candidate.head.own:
         bindings = matched(candidate.head.pattern, member)
         if bindings is None:
@@ -244,9 +245,10 @@ def is_unscaled(candidate: Fact, view: View) -> bool:
     assert candidate.head is not None
     doubled = with_value(candidate, Mul((Number("2"), candidate.head.body)))
     value = view.value(view.scope(candidate.head.body), candidate.head.body)
-    known = keys_in(*(fact.difference for fact in equations_on(candidate, view)))
-    is_free = subjects_in(value) or candidate.head.own or not candidate.generic
-    return not is_free and tried(doubled, view).solves and bool(known)
+    if subjects_in(value) or candidate.head.own or not candidate.generic:
+        return False
+    equations = sorted(equations_on(candidate, view), key=lambda fact: bool(fact.generic))
+    return not any(tried(doubled, view, [equation]).failed for equation in equations)
 
 
 def totals(candidate: Fact, view: View) -> Iterator[tuple[Node, bool]]:

@@ -1,7 +1,7 @@
 """The edit of one token that makes a step follow, without making it trivial."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from symqueue.algebra.rational import divide, is_number
@@ -68,6 +68,8 @@ def _cancellations(node: Node) -> int:
                 count += any(Neg(term) in terms for term in terms)
             case Div(first, second) | Chain((first, second)):
                 count += first == second
+            case Apply("min" | "max", (first, second)):
+                count += first == second
             case Mul(factors):
                 count += Number("0") in factors
     return count
@@ -113,7 +115,7 @@ def _is_one_token(slip: Mutation) -> bool:
 
 
 def _shielded(step: Node) -> set[int]:
-    """The events, and the indices under a mean or a limit.
+    """The events, and the names under a mean or a limit.
 
     Two probabilities or means that differ there may be equal for reasons that only the prose gives.
     """
@@ -123,18 +125,18 @@ def _shielded(step: Node) -> set[int]:
             found.update(id(part) for child in children(top) for part in walk(child))
         elif isinstance(top, Call) or (isinstance(top, Over) and top.operation == "lim"):
             named = (node for node in walk(top) if isinstance(node, Name | Unknown))
-            found.update(id(part) for n in named for s in n.subscripts for part in walk(s))
+            found.update(id(part) for n in named for part in walk(n))
     return found
 
 
-def _candidates(step: Chain, others: Iterable[Node]) -> list[Mutation]:
+def _candidates(step: Chain, others: Iterable[Node], typos_only: bool) -> list[Mutation]:
     """The edits, with those inside sums and means last, since they cost the most to try."""
     nodes = [node for tree in (step, *others) for node in walk(tree)]
     bound = [Name(name) for node in nodes if isinstance(node, Binder) for name in node.names]
     named = (node for node in nodes if isinstance(node, Name | Unknown))
     scripts = {id(part) for node in named for script in node.subscripts for part in walk(script)}
     names = [node for node in nodes if isinstance(node, Name) and id(node) not in scripts]
-    symbols: list[Node] = list(dict.fromkeys([*bound, *names]))[:12]
+    symbols: Sequence[Node] = [*dict.fromkeys([*bound, *names])][:12]
     letters = [node for node in nodes if isinstance(node, Name) and id(node) in scripts]
     indices = list(dict.fromkeys([*letters, *bound, *map(Number, "012")]))[:7]
     own = [node for node in walk(step) if isinstance(node, Name) and not node.subscripts]
@@ -152,7 +154,10 @@ def _candidates(step: Chain, others: Iterable[Node]) -> list[Mutation]:
         is_deep = id(slip.old) in deep
         return is_deep, is_deep and not _is_a_typo(slip), slip.rank + 3 * _negates_an_exponent(slip)
 
-    return sorted(distinct.values(), key=order)
+    kept = (
+        slip for slip in distinct.values() if not (typos_only and order(slip)[1] and slip.rank > 1)
+    )
+    return sorted(kept, key=order)
 
 
 def _is_a_typo(slip: Mutation) -> bool:
@@ -213,7 +218,7 @@ def slip_in(
     others = list(others)
     repeated, before = set(map(normal, others)), _cancellations(step)
     shielded = _shielded(step) if as_evidence else set()
-    candidates = _candidates(step, others)
+    candidates = _candidates(step, others, typos_only=as_evidence)
     size = sum(1 for _ in walk(step))
     try:
         with metered(share):
@@ -237,14 +242,17 @@ def slip_by(
     step: Chain, comparison: Comparison, others: Iterable[Node] = (), as_evidence: bool = True
 ) -> Mutation | None:
     """The likeliest edit after which a step holds by the premises of a comparison."""
+    is_definite = all(map(is_evaluable, leaves(comparison.residual)))
+    sides = [any(isinstance(node, Over | Call) for node in walk(side)) for side in step.operands]
+    if as_evidence and not is_definite and sides[0] != sides[1] and not comparison.used:
+        return None  # it evaluates something that we cannot
     with metered(0.2):
         probe = Probe(comparison)
-    is_definite = all(map(is_evaluable, leaves(comparison.residual)))
 
     def holds(changed: Chain) -> bool:
         return probe.may_hold(changed) and comparison.would_hold(changed)
 
-    return slip_in(step, holds, others, as_evidence, 0.4 if is_definite else 0.15)
+    return slip_in(step, holds, others, as_evidence, 0.25 if is_definite else 0.08)
 
 
 def is_within_an_edit(comparison: Comparison) -> bool:
@@ -254,7 +262,7 @@ def is_within_an_edit(comparison: Comparison) -> bool:
     if all(map(is_evaluable, apart)):
         return True
     kinds = [{key_of(v) for v in side if not is_evaluable(v)} for side in (left, right)]
-    odd = {key for key in kinds[0] ^ kinds[1] if not key.startswith(("sum", "prod", "E("))}
+    odd = {key for key in kinds[0] ^ kinds[1] if not key.startswith(("sum", "prod"))}
     if any(key_of(v) in odd for v in apart):
         return False
     return len(apart) <= _MOST_APART and len(set(map(key_of, apart))) <= _MOST_APART - 2

@@ -90,7 +90,9 @@ class Attempts:
     def _signs_may_differ(self) -> bool:
         """Whether algebra alone may take a name to be positive whose value need not be."""
         nodes = list(walk(self.link.tree))
-        roots = [node for node in nodes if isinstance(node, Apply) and node.function in _SIGNED]
+        roots: list[Node] = [
+            node for node in nodes if isinstance(node, Apply) and node.function in _SIGNED
+        ]
         roots += [
             node.base for node in nodes if isinstance(node, Pow) and isinstance(node.exponent, Div)
         ]

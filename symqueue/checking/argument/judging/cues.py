@@ -9,40 +9,50 @@ def _any_of(words: str) -> re.Pattern[str]:
 
 
 POSING = _any_of(
-    r"solv\w+|solutions?|satisf\w+|roots?|(?:the|an|this|following|characteristic) equations?|conditions?"
-    r"|such that|so that|requir\w+|need|must|want|if|iff|when|whenever|suppose|assum\w+|equat(?:e|ing)"
+    r"solv\w+|solutions?|satisf\w+|roots?"
+    r"|(?:the|an|this|following|characteristic) equations?|conditions?"
+    r"|such that|so that|requir\w+|need|must|want|if|iff|when|whenever|suppose"
+    r"|assum\w+|equat(?:e|ing)"
     r"|constraints?|resolver|ecuaci[oó]n|équation|gleichung"
 )
 CONCLUDING = _any_of(
-    r"solv\w+|solutions?|so|hence|thus|therefore|gives?|giving|yields?|yielding|get|obtain|find|follows"
+    r"solv\w+|solutions?|so|hence|thus|therefore|gives?|giving|yields?|yielding|get"
+    r"|obtain|find|follows"
     r"|implies|rearrang\w+|whence|entonces|obtiene|donc"
 )
 CONTRASTING = _any_of(
     r"\w/\w/\w|for\s+(?!all|any|each|every|example|instance)\w+|whereas|while|otherwise|case"
 )
 APPROXIMATING = _any_of(
-    r"(?:first|second|leading|lowest).order|approximat\w+|neglect\w*|ignor\w+|negligible|asymptotic\w*"
+    r"(?:first|second|leading|lowest).order|approximat\w+|neglect\w*|ignor\w+"
+    r"|negligible|asymptotic\w*"
 )
 RENAMING = _any_of(r"let|now|redefin\w+|defin\w+|instead|denote|put|sea|ahora|soit|sei")
 CHANGING = _any_of(
-    r"now|if|suppose|instead|doubl\w+|halv\w+|increas\w+|decreas\w+|new|another|other|second|next|case"
+    r"now|if|suppose|instead|doubl\w+|halv\w+|increas\w+|decreas\w+|new|another|other"
+    r"|second|next|case"
     r"|ahora|si|[0-9]+"
 )
 LAW = _any_of(
-    r"distribution|law|pmf|mass function|(?:stationary|steady.state|state|equilibrium) probabilit\w+"
+    r"distribution|law|pmf|mass function"
+    r"|(?:stationary|steady.state|state|equilibrium) probabilit\w+"
 )
 CHANCE = _any_of(r"probabilit\w+|probabilidad\w*")
 CUMULATIVE = _any_of(
-    r"cumulative|tail|cdf|survival|function of|at (?:least|most)|more than|ruin|extinction|unnormali\w+"
+    r"cumulative|tail|cdf|survival|function of|at (?:least|most)|more than|ruin"
+    r"|extinction|unnormali\w+"
 )
 
 _SUPPOSING = _any_of(
-    r"if|when|whenever|for|suppos\w+|assum\w+|let|since|because|as|provided|case|tak(?:e|ing)|where|given"
+    r"if|when|whenever|for|suppos\w+|assum\w+|let|since|because|as|provided|case"
+    r"|tak(?:e|ing)|where|given"
 )
 _ALIKE = _any_of(r"equal|identical|the same|coincide|symmetric|homogeneous|balanced|critical")
 _SPECIAL = _any_of(
-    r"zero|one|unity|vanish\w*|small|large|negligible|even|odd|idempotent|binary|indicator|sums? (?:up )?to"
-    r"|adds? (?:up )?to|tends?|goes to|root|twice|half|double|reciprocal|inverse|complement\w*|orthogonal"
+    r"zero|one|unity|vanish\w*|small|large|negligible|even|odd|idempotent|binary"
+    r"|indicator|sums? (?:up )?to"
+    r"|adds? (?:up )?to|tends?|goes to|root|twice|half|double|reciprocal|inverse"
+    r"|complement\w*|orthogonal"
     r"|negative|solves|satisf\w+|solution"
 )
 _SENTENCES = 3

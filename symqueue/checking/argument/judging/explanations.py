@@ -60,7 +60,7 @@ def misreading(
     if others != link.tree.operands and comparison.would_hold(Chain(others, ("=",))):
         return Finding(
             "undecided",
-            f"it holds only if it is read as {plain(Chain(others, link.tree.operators))}; add brackets",
+            f"it holds only if read as {plain(Chain(others, link.tree.operators))}; add brackets",
         )
     if _converts_units(link, comparison):
         return Finding("assumed", "it seems to convert between units")

@@ -68,7 +68,7 @@ class Inquiry:
 
     @property
     def is_firm(self) -> bool:
-        """Whether all that was used is stated nearby and in earnest, and all that bears was used."""
+        """Whether all that bears was used, and is stated nearby and in earnest."""
         if self.comparison.view.presumed or self.comparison.passed_over:
             return False
         return all(fact.section.is_near and not fact.soft for fact in self.facts)
@@ -93,9 +93,21 @@ class Inquiry:
             for node in walk(self.attempts.link.tree)
             if isinstance(node, Name | Number | Unknown)
         ]
-        return len(tokens) >= _LONG and all(
-            fact.section.is_near or fact.head for fact in self.facts
-        )
+        return len(tokens) >= _LONG and self.is_in_mind
+
+    @property
+    def is_in_mind(self) -> bool:
+        """Whether all that is used was said just now, or is a formula that defines a name."""
+        display = self.attempts.context.display
+        for fact in self.facts:
+            age = display - fact.display
+            is_lasting = fact.commented or not (
+                fact.is_a_number or fact.has_operators or fact.head is None
+            )
+            is_fresh = fact.section.is_near and age <= _RECENT_DISPLAYS
+            if not (is_lasting or is_fresh):
+                return False
+        return True
 
     def is_mended(self) -> bool:
         """Whether one edit of a step with a counterexample makes it follow from firm ground."""
@@ -117,6 +129,8 @@ class Inquiry:
         numbers = (fact for fact in self.facts if fact.is_a_number and not fact.commented)
         if not any(fact.number <= limit or not fact.section.is_near for fact in numbers):
             return False
+        if any(fact.status == "case" and fact.is_a_number for fact in self.facts):
+            return True
         return not (self.is_long and any(leaves(self.comparison.residual)) and self.slip)
 
     @property
@@ -145,7 +159,9 @@ class Inquiry:
             return (self.is_long or bool(self.comparison.solved)) and self.is_mended()
         if self._rewrites():
             return True
-        if not (link.is_later or (self.is_firm and self.is_recent) or self.is_long):
+        if not (
+            (link.is_later and self.is_in_mind) or (self.is_firm and self.is_recent) or self.is_long
+        ):
             return False
         return self.slip is not None and not self._substitutes()
 

@@ -20,6 +20,7 @@ from symqueue.checking.argument.judging.attempts import Attempts, names_of
 from symqueue.checking.argument.judging.links import Link, Ruling, is_literal
 from symqueue.checking.argument.judging.mistakes import Inquiry, inquiries
 from symqueue.checking.repair.mutations import Mutation
+from symqueue.formula.tree import Name
 
 
 def earlier_values(attempts: Attempts, candidate: Fact) -> list[Fact]:
@@ -163,7 +164,9 @@ def _contradicts(inquiry: Inquiry, candidate: Fact, old: Fact, adjacent: bool) -
     ):
         return False  # the heads of a table's columns
     if is_literal(new) or is_literal(before):
-        computed = not is_literal(before) or inquiry.attempts.link.is_later
+        computed = (
+            not (is_literal(before) or isinstance(before, Name)) or inquiry.attempts.link.is_later
+        )
         return (
             is_number(found.residual)
             and inquiry.is_firm

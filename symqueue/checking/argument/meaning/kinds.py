@@ -76,6 +76,7 @@ def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
     scripts: set[str] = set()
     exponents: set[str] = set()
     floored: set[str] = set()
+    running: set[str] = set()
     for tree in trees:
         signed.update(signed_names(tree))
         counts.update(full_name(name) for name in _counts(tree) if isinstance(name, Name))
@@ -88,6 +89,7 @@ def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
                     scripts.update(_plain_names(subscripts))
                     indices.update(_plain_names(s for s in subscripts if not isinstance(s, Name)))
                 case Binder(names):
+                    running.update(names)
                     indices.update(name for name in names if name not in GREEK)
                 case Pow(_, exponent) if not isinstance(node.base, Name) or node.base.base != "e":
                     exponents.update(_plain_names([exponent]))
@@ -103,7 +105,7 @@ def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
         frozenset(random),
         frozenset(found),
         paper.complex,
-        paper.sizes,
+        paper.sizes - running,
     )
 
 

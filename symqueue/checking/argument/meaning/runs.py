@@ -87,13 +87,20 @@ class _Search:
         self.before, self.after, self.index, self.value_of = before, after, index, value_of
 
     def gives(self, term: Node, place: Node, written: Node) -> bool:
+        placed = swap(term, self.index, place)
+        if not isinstance(place, Number | Neg) and _names(placed) != _names(written):
+            return False
         try:
-            return bool(self.value_of(swap(term, self.index, place)) == self.value_of(written))
+            return placed == written or bool(self.value_of(placed) == self.value_of(written))
         except SymqueueError:
             return False
 
     def best(self) -> _Guess | None:
-        guesses = [guess for term, place in self._terms() if (guess := self._fitted(term, place))]
+        guesses = [
+            guess
+            for term, place in dict.fromkeys(self._terms())
+            if (guess := self._fitted(term, place))
+        ]
         return max(guesses, key=lambda guess: guess.before + guess.after, default=None)
 
     def _terms(self) -> Iterator[tuple[Node, int]]:

@@ -104,6 +104,7 @@ def heard_by_rows(paper: Paper) -> dict[Origin | None, Heard]:
                 said = [each if each.commented else replace(each, display=-9) for each in said]
             case Opening() | Closing():
                 sentence += 1
+                glosses = {**glosses, **glosses_in(passage.before)}
                 left = list(_left(scopes, passage))
                 start = min((scope.start for scope in left), default=sentence)
                 for scope in left:
