@@ -37,11 +37,12 @@ from symqueue.algebra.rational import (
 )
 from symqueue.algebra.unknowns import Form, Opaque
 from symqueue.errors import NeedsNumber, Undefined
-from symqueue.limits import within
+from symqueue.limits import spend, within
 
 Moves = Callable[[Variable], bool]
 
 _LONGEST_SHIFT = 12
+_RUN_COST = 100  # of a product, beyond the arithmetic that is counted
 _STANDARD = Symbol("#index", positive=False, integer=True)
 _numbers = count()
 
@@ -265,6 +266,7 @@ def product_over(term: Value, index: Symbol, low: Value, high: Value, facts: Fac
 
 @lru_cache(maxsize=1024)
 def _standard_product(term: Value, low: Value, high: Value, known: tuple[Condition, ...]) -> Value:
+    spend(_RUN_COST)
     index, facts = fresh_index(), Facts(known)
     term = substitute(term, {_STANDARD: of_variable(index)})
     steady, result = term, 1

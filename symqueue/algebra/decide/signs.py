@@ -168,7 +168,7 @@ class Facts:
 
     def signs(self, value: Value) -> Signs:
         signs = evident_signs(value)
-        if len(signs) == 1 or self._mentioned.isdisjoint(all_variables(value)):
+        if len(signs) == 1:
             return signs
         if len(self._signs) > 5000:
             self._signs.clear()
@@ -201,7 +201,9 @@ class Facts:
                     signs &= times(multiple, SIGNS[fact.op])
                 elif is_number(shift := value - fact.value) and fact.op[0] == ">" and shift > 0:
                     signs &= SIGNS[">"]
-        if len(signs) > 1:
+        if len(signs) > 1 and (
+            not self._mentioned.isdisjoint(used) or any(v.integer for v in used)
+        ):
             signs &= evident_signs(self.substituted(value))
         return signs or ANY_SIGN
 

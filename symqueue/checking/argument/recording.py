@@ -64,6 +64,8 @@ class Recorder:
                 fact,
                 ruling.finding.detail if ruling.finding.detail.startswith("it replaces") else "",
             )
+        if fact.tree.operators == ("~",):
+            self.context.declare(fact.tree.operands[0], fact.tree.operands[1])
         if ruling.conflicts:
             self._warn(fact, ruling.conflicts)
         if ruling.status is None:
@@ -99,6 +101,8 @@ class Recorder:
         reference = Reference(aside.origin, aside.typed)
         for place, tree in enumerate(pairs_of(aside.tree)):
             defines = aside.tree.operators[place] in (":=", "=:")
+            if tree.operators == ("~",):
+                self.context.declare(tree.operands[0], tree.operands[1])
             if tree.operators[0] not in ("=", "in", *ORDERINGS):
                 continue
             if aside.role in ("case", "condition") or (

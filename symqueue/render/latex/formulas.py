@@ -101,7 +101,7 @@ def _base(base: str) -> str:
 def _braced(text: str) -> str:
     """A name as a group that can take a superscript. TeX unwraps a group that is one accent."""
     is_accented = re.match(r"\\(hat|bar|tilde|d?dot|vec|check)\b", text)
-    return "{{}" + text + "}" if is_accented else "{" + text + "}"
+    return r"{\mathstrut" + text + "}" if is_accented else "{" + text + "}"
 
 
 def _is_marked(base: str) -> bool:

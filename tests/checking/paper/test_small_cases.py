@@ -1,9 +1,12 @@
 """Short papers, each with the verdicts of its steps. Rows are parted by a bar."""
 
+from fractions import Fraction
+
 import pytest
 
 import symqueue as sq
 from symqueue.checking.argument.checker import check_paper
+from symqueue.formula.spelling import plain
 
 
 @pytest.fixture
@@ -161,10 +164,119 @@ LAYOUT = [
     (r"\[ a + a = 2a \quad \text{すなわち} \]", "proved"),
 ]
 
+# Steps that look as if they follow, and do not.
+UNSOUND = [
+    (r"\[ u_{n+1} = 2u_n \] \[ u_n = 2^n u_7 \]", "assumed | assumed"),
+    (r"\[ u_{n+1} = 2u_n, \quad n \ge 1 \] \[ u_n = 2^n u_0 \]", "assumed | assumed"),
+    (r"\[ u_{n+1} = 2u_n, n \le 3 \] \[ u_n = 2^n u_0, \quad n \ge 0 \]", "assumed | assumed"),
+    (r"\[ u_{n+1} = 2u_n, n \le 3 \] \[ u_n = 2^n u_0, \quad n \le 4 \]", "assumed | proved"),
+    (r"\[ u_{n+1} = 2u_n, \quad n > c \] \[ u_n = 2^n u_0, \quad n > c \]", "assumed | assumed"),
+    (
+        r"\[ \sum_{i \in A} \sum_{j \in B} a_{ij} = \sum_{i \in A} \sum_{j \in B} a_{ji} \]",
+        "assumed",
+    ),
+    (
+        r"\[ \sum_{i \in A} \sum_{j \in B} a_{ij} = \sum_{j \in A} \sum_{i \in B} a_{ji} \]",
+        "proved",
+    ),
+    (r"\[ \lim_{n\to0} \lim_{t\to0} f(n,t) = \lim_{t\to0} \lim_{n\to0} f(n,t) \]", "assumed"),
+    (r"\[ \sum_{n=1}^\infty (a_{n+1} - a_n) = -a_1 \]", "assumed"),
+    (r"\[ \sum_{n=1}^K (a_{n+1} - a_n) = a_{K+1} - a_1 \]", "proved"),
+    (r"Let $r = 2$. \[ \sum_{n=0}^\infty r^n = \frac{1}{1-r} \]", "undecided"),
+    (r"\[ d = \lambda - \mu \] \[ \max(d, 0) = d \]", "defined | refuted"),
+    (r"Let $x$ be a real number. \[ z = \sqrt{x^2} = x \]", "defined refuted"),
+    (r"Let $z$ be complex. \[ |z|^2 = z^2 \]", "assumed"),
+    (r"\[ \sum_{n=0}^\infty p_n = 1 \] Then \[ p_n = r (1-r)^n \]", "assumed | defined"),
+    (r"\[ P(X > t) = e^{-t} \] \[ 2 P(X > Y) = 2 e^{-Y} \]", "defined | assumed"),
+    (r"Let $\tau$ be a random variable. \[ E[\tau X] = \tau E[X] \]", "defined"),
+    (r"Let $Q$ be the generator. \[ \pi Q = 0 \] \[ Q = 0 \]", "assumed | defined"),
+    (r"There are $m$ servers. \[ p_{m-1} = m p_m \] \[ 2 p_0 = 2 p_1 \]", "defined | assumed"),
+    (r"\[ x + y = 1 \] \[ a(x + y - 1) = b(x + y - 1) \]", "assumed | assumed"),
+    (r"Let $x > 2$ and $x < 1$. \[ x^2 < x \]", "undecided"),
+    (r"\[ \partial_x f g = f \partial_x g \]", "assumed"),
+    (r"\[ 1/2 \text{ hours} = 0.5 \text{ minutes} \]", "undecided"),
+]
+
+# Correct papers that a hasty reader would refute, and slips that it would miss.
+ALARMS = [
+    (r"For M/M/1, \[ W = r/(1-r) \] For M/D/1, \[ W = r/(2(1-r)) \]", "defined | defined"),
+    (r"To first order, \[ y = (1-ah)(1-bh) = 1 - (a+b) h \]", "defined undecided"),
+    (r"\[ z = p(p+q) = p \]", "defined assumed"),
+    (r"\[ z = 2 + 2 = 5, \] as claimed.", "defined refuted"),
+    (r"\[ 1 + 2 + \cdots + n = n(n-1)/2 \]", "refuted"),
+    (r"\[ r^{K} + r^{K-1} + \cdots + 1 = \frac{1 - r^{K+1}}{1-r} \]", "proved"),
+    (r"\[ 0 \cdot a + 0 \cdot a + \cdots + 6 \cdot a = 2a \]", "assumed"),
+    (r"\[ 2x - y = 0 \] \[ x + y = 3 \] \[ x = 2 \]", "assumed | assumed | refuted"),
+    (r"\[ (x+1)^2 = 9 \] \[ x = 2 \] \[ (x+1)^2 = 9 \]", "assumed | proved | assumed"),
+    ("% symqueue: let f(x) = x^2\n" r"\[ f(2) = 5 \]", "refuted"),
+    (r"\[ z = (a+b)^2 = a^2 + b^2 \] \[ z - a^2 = b^2 \]", "defined refuted | undecided"),
+]
+
 
 @pytest.mark.parametrize(
     ("text", "expected"),
-    [*PREMISES, *REWRITING, *DEFINITIONS, *CASES, *DECIMALS, *SPELLINGS, *LAYOUT],
+    [
+        *PREMISES,
+        *REWRITING,
+        *DEFINITIONS,
+        *CASES,
+        *DECIMALS,
+        *SPELLINGS,
+        *LAYOUT,
+        *UNSOUND,
+        *ALARMS,
+    ],
 )
 def test_the_verdicts_of_the_steps(checked, text, expected):
     assert verdicts(checked(text)) == expected
+
+
+def last_finding(report):
+    return report.rows[-1].weakest.finding
+
+
+def test_a_proof_names_its_premises_and_its_case(checked):
+    report = checked("\\[ x + y = 1 \\]\nLet $y = 3$.\n\\[ 2x = -4 \\]")
+    finding = last_finding(report)
+    assert [reference.origin.line for reference in finding.given] == [1, 2]
+    assert list(map(plain, finding.provided)) == ["y = 3"]
+
+
+@pytest.mark.parametrize(
+    ("text", "fixed"),
+    [
+        (r"\[ a q_j = b q_{j+1} \] so \[ q_j = (b/a)^j q_0 \]", "q_j = (a/b)^j*q_0"),
+        (r"\[ \sum_{i=1}^N k = N(N+1)/2 \]", "sum(i for i in 1..N) = N*(N + 1)/2"),
+    ],
+)
+def test_the_repair_is_one_edit(checked, text, fixed):
+    assert plain(last_finding(checked(text)).repair.fixed) == fixed
+
+
+def test_a_counterexample_meets_the_context(checked):
+    finding = last_finding(checked(r"Let $x > 5$. \[ z = (x+1)^2 = x^2 + 1 \]"))
+    assert Fraction(plain(finding.witness["x"])) > 5
+
+
+def test_a_solution_says_whether_it_is_the_only_one(checked):
+    assert "only solution" in last_finding(checked(r"\[ x^2 = 4 \] so \[ x = 2 \]")).remarks[0]
+    assert not last_finding(checked(r"\[ q_{j+1} = r q_j \] \[ q_j = r^j q_0 \]")).remarks
+
+
+def test_a_new_meaning_is_listed_and_ends_what_followed_from_the_old(checked):
+    report = checked(r"\[ r = a/b \] \[ s = rb = a \] \[ r := b/a \] \[ rb = a \]")
+    assert "replaces" in report.definitions[-1].remark
+    assert report.rows[-1].verdict != "proved"
+
+
+def test_a_step_over_its_budget_costs_only_itself(checked):
+    with sq.with_limits(work=400):
+        report = checked(r"\[ z = (a+b+c+d)^{30} = (a+b+c+d)^{29} (a+b+c+d) \] \[ 1 + 1 = 2 \]")
+    assert [row.verdict for row in report.rows] == ["undecided", "proved"]
+    assert "--limit work=N" in report.rows[0].detail
+
+
+def test_strict_fails_on_a_chapter_that_is_missing(tmp_path, run):
+    (tmp_path / "paper.tex").write_text(r"\input{missing} \[ 1 + 1 = 2 \]")
+    assert run("check", tmp_path / "paper.tex")[0] == 0
+    assert run("check", tmp_path / "paper.tex", "--strict")[0] == 1

@@ -42,6 +42,7 @@ class Context:
     bounds: list[Fact] = field(default_factory=list)  # inequalities that are no cases
     hearsay: list[Fact] = field(default_factory=list)  # said nearby, but not in force
     conflicts: list[list[Fact]] = field(default_factory=list)
+    laws: dict[Node, Node] = field(default_factory=dict)  # of the random variables
     first_seen: dict[str, int] = field(default_factory=dict)
     count: int = 0
     last_change: int = 0  # the number of the latest fact that gave a name a new meaning
@@ -119,6 +120,15 @@ class Context:
 
     def has_value(self, name: str) -> bool:
         return any(fact.status != "refuted" for fact in self.values_of(name))
+
+    def declare(self, name: Node, law: Node) -> None:
+        """Give a random variable a law. If it had another, what was said of it then lapses."""
+        if self.laws.setdefault(name, law) != law:
+            self.laws[name] = law
+            for fact in (fact for section in self.sections for fact in section.facts[-_RECENT:]):
+                is_about_it = fact.is_about_chance or (fact.head and fact.head.tree == name)
+                if is_about_it and not fact.commented and name in walk(fact.tree):
+                    fact.dropped = True
 
     def see(self, *values: Value) -> None:
         for key in keys_in(*values):

@@ -207,6 +207,12 @@ class _Gatherer:
             ]
             if not self.found and not _can_clear(self.comparison.residual, bearing):
                 return
+            if (
+                not self.found
+                and self.view.left_one_out
+                and _has_a_stranger(self.comparison, bearing)
+            ):
+                return  # the attempt with the whole context knows more
             for fact in bearing[:_MOST_PREMISES]:
                 if fact.generic or any(isinstance(v, Binding) for v in leaves(fact.difference)):
                     self.comparison.recurrences |= fact.subject_keys
@@ -248,6 +254,12 @@ class _Gatherer:
             pass  # it has no value at these indices
         finally:
             view.used = outer
+
+
+def _has_a_stranger(comparison: Comparison, premises: list[Fact]) -> bool:
+    """Whether the sides differ in an unknown that none of the premises mentions."""
+    unknowns = (key_of(v) for v in leaves(comparison.residual) if is_subject(v))
+    return any(all(key not in fact.keys for fact in premises) for key in unknowns)
 
 
 def _can_clear(residual: Value, premises: list[Fact]) -> bool:

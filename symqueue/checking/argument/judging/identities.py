@@ -102,7 +102,11 @@ def as_a_claim(attempts: Attempts) -> Finding | None:
                 ranges.append(Binder((full_name(index),), domain))
     trees = [step, *conditions]
     names = {node for tree in trees for node in walk(tree) if isinstance(node, Name)} - {Name("e")}
-    if not all(map(_is_plain, trees)) or any(map(kinds.is_matrix, names)):
+    if (
+        not all(map(_is_plain, trees))
+        or any(map(kinds.is_matrix, names))
+        or kinds.complex & {name.base for name in names}
+    ):
         return None
     bound = {name for binder in ranges for name in binder.names}
     symbols = [kinds.symbol(full_name(name)) for name in names if name.base not in bound]

@@ -96,6 +96,12 @@ class Inquiry:
         return len(tokens) >= _LONG and self.is_in_mind
 
     @property
+    def is_plain(self) -> bool:
+        """Whether the ground is firm, recent, and holds no premise about means or integrals."""
+        is_clear = not any(fact.has_operators and not fact.head for fact in self.facts)
+        return self.is_firm and self.is_recent and is_clear
+
+    @property
     def is_in_mind(self) -> bool:
         """Whether all that is used was said just now, or is a formula that defines a name."""
         display = self.attempts.context.display
@@ -114,7 +120,7 @@ class Inquiry:
         found = self.comparison
         if self.is_stale or is_vague(found.left, found.right) or not is_within_an_edit(found):
             return False
-        is_sure = self.is_long or (self.is_firm and self.is_recent)
+        is_sure = self.is_long or self.is_plain
         return (
             is_sure
             and self.slip is not None
@@ -159,9 +165,7 @@ class Inquiry:
             return (self.is_long or bool(self.comparison.solved)) and self.is_mended()
         if self._rewrites():
             return True
-        if not (
-            (link.is_later and self.is_in_mind) or (self.is_firm and self.is_recent) or self.is_long
-        ):
+        if not ((link.is_later and self.is_in_mind) or self.is_plain or self.is_long):
             return False
         return self.slip is not None and not self._substitutes()
 
@@ -282,14 +286,20 @@ def _has_a_constant_factor(tree: Node) -> bool:
 
 def inquiries(attempts: Attempts) -> list[Inquiry]:
     """The step with no name replaced, in the context without its numbers, and in all of it."""
+    if not attempts.inquiries:
+        attempts.inquiries += [Inquiry(attempts, each) for each in _views_of(attempts)]
+    return attempts.inquiries
+
+
+def _views_of(attempts: Attempts) -> list[Comparison]:
     found: list[Comparison] = []
     for comparison in (attempts.general, attempts.full):
-        if comparison and all(comparison is not each for each in found):
+        if comparison and all(comparison.residual != each.residual for each in found):
             found.append(comparison)
     bare = attempts.bare
     if bare and found and found[0].used and not _needs_the_context(bare):
         found.append(bare)
-    return [Inquiry(attempts, comparison) for comparison in found]
+    return found
 
 
 def _needs_the_context(bare: Comparison) -> bool:

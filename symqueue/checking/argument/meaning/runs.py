@@ -62,12 +62,9 @@ def with_runs(node: Node, value_of: ValueOf) -> Node:
         next(name for name in ("k", "i", "j", "ell", "m", "kappa", "iota") if name not in used)
     )
     guess = _Search(before, after, index, value_of).best()
-    if guess is None and after and DOTS not in after:
-        before, after = after[::-1], before[::-1]  # it counts down; sums and products commute
-        cut, guess = (
-            len(before),
-            _Search(before, after, index, value_of).best() if isinstance(node, Add) else None,
-        )
+    if guess is None and isinstance(node, Add) and after and DOTS not in after:
+        before, after = after[::-1], before[::-1]  # it counts down
+        cut, guess = len(before), _Search(before, after, index, value_of).best()
     if guess is None:
         return node
     binder = Binder((index.base,), Apply("range", (integer(guess.first), guess.last)))
@@ -140,9 +137,8 @@ class _Search:
             term, integer(place - matched), self.before[-matched - 1]
         ):
             matched += 1
-        if place - matched + 1 < 0 or (
-            matched > 1 and self.gives(term, integer(place), self.before[-2])
-        ):
+        repeats = len(self.before) > 1 and self.gives(term, integer(place), self.before[-2])
+        if place - matched + 1 < 0 or repeats:
             return None  # terms that repeat show no pattern
         indexed = any(isinstance(part, Name) and part.subscripts for part in walk(term))
         ending = self._ending(term, place)
@@ -164,7 +160,7 @@ class _Search:
         differences = [
             Add((a, Neg(b))) for a in names[:3] for b in parts if a != b and len(parts) < 6
         ]
-        new = _names(self.after[0]) - _names(self.before[-1])
+        new = _names(self.after[0]) - _names(self.before[-1]) - _names(term)
         for part in (each for each in (*parts, *differences) if new <= _names(each)):
             for offset in (0, -1, 1):
                 if isinstance(part, Number) and part.value + offset <= place:
