@@ -19,7 +19,7 @@ FORMS = {
     r"\sum_{j<k} a_j": r"\sum_{j < k} a_{j}",
     r"\sum a_n": r"\sum a_{n}",
     r"\frac{d^2}{dt^2} (t + 1)": r"\frac{d^{2}}{d t^{2}} (t + 1)",
-    r"{\bar{W}^{(1)}}^2": r"{{}\bar{W}^{(1)}}^{2}",
+    r"{\bar{W}^{(1)}}^2": r"{\mathstrut\bar{W}^{(1)}}^{2}",
     r"(A + B)^T": r"(A + B)^{\top}",
     r"\| u \|_2": r"\lVert u\rVert_{2}",
     r"1 + r + \cdots": r"1 + r + \dots",

@@ -4,11 +4,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from symqueue.checking.argument.findings import Reference
-from symqueue.checking.argument.models.lowering import Lowering
-from symqueue.checking.argument.models.names import Names, renamed
-from symqueue.checking.argument.models.notation import STATE, Notation
-from symqueue.checking.argument.models.records import Place
-from symqueue.checking.argument.models.rules import Rule, is_numeric
+from symqueue.checking.argument.models.terms.lowering import Lowering
+from symqueue.checking.argument.models.terms.names import Names, renamed
+from symqueue.checking.argument.models.terms.notation import STATE, Notation
+from symqueue.checking.argument.models.terms.records import Place
+from symqueue.checking.argument.models.terms.rules import Rule, is_numeric
 from symqueue.checking.argument.passages import Aside, Formula, Paper, Row
 from symqueue.checking.claims import Claim, Origin
 from symqueue.errors import SymqueueError

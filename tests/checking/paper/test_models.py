@@ -8,8 +8,8 @@ import pytest
 import symqueue as sq
 from symqueue.checking.argument import checker
 from symqueue.checking.argument.findings import Finding, Report
-from symqueue.checking.argument.models.glosses import glosses_in
 from symqueue.checking.argument.models.route import judge_in_model
+from symqueue.checking.argument.models.terms.glosses import glosses_in
 from symqueue.checking.argument.models.verdicts import _Judgement
 from symqueue.checking.claims import Repair
 from symqueue.formula.spelling import plain

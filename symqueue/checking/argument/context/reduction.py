@@ -7,12 +7,9 @@ other never prove anything together.
 """
 
 import math
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from symqueue.algebra.calculus.linear import Binding, Run
 from symqueue.algebra.calculus.series import substitute
 from symqueue.algebra.conditions import Condition, rewrite
 from symqueue.algebra.decide.signs import NO_FACTS, evident_signs, solve_linear
@@ -32,32 +29,22 @@ from symqueue.algebra.rational import (
     tidy,
     variables_of,
 )
-from symqueue.algebra.unknowns import Constant, Opaque, key_of, leaves
+from symqueue.algebra.unknowns import Opaque, key_of, leaves
 from symqueue.checking.argument.context.facts import (
-    Bindings,
     Fact,
     is_subject,
-    keys_in,
-    matched,
-    patterns_in,
 )
+from symqueue.checking.argument.context.gathering import Equation, Gatherer
 from symqueue.checking.argument.context.view import View
 from symqueue.checking.argument.meaning.kinds import letter_of
 from symqueue.checking.argument.meaning.matrices import has_matrix
 from symqueue.checking.argument.meaning.scope import PaperScope
-from symqueue.errors import OutOfWork, SymqueueError, TooLarge, Undefined
+from symqueue.errors import OutOfWork, SymqueueError, Undefined
 from symqueue.formula.names import GREEK
 from symqueue.formula.tree import Chain, Node, Number
 from symqueue.limits import metered
 
-_ROUNDS, _MOST_PREMISES, _MOST_INSTANCES = 3, 8, 14
 _MOST_TERMS = 150  # of a premise after the newer ones have been put in
-
-
-class _Equation(NamedTuple):
-    value: Value  # it is zero
-    fact: Fact
-    used: tuple[Fact, ...]
 
 
 class _Solved(NamedTuple):
@@ -76,7 +63,7 @@ class Comparison:
     left: Value = 0
     right: Value = 0
     solved: list[_Solved] = field(default_factory=list)
-    unsolved: list[_Equation] = field(default_factory=list)  # linear in none of their unknowns
+    unsolved: list[Equation] = field(default_factory=list)  # linear in none of their unknowns
     passed_over: list[Fact] = field(default_factory=list)
     recurrences: set[str] = field(default_factory=set)  # families of which only some is known
     used: dict[Fact, None] = field(default_factory=dict)
@@ -159,12 +146,13 @@ def compare(
         written = [view.context.plain_value(side) for side in (left, right)]
     except SymqueueError:
         written = []
-    gatherer = _Gatherer(found, written)
+    gatherer = Gatherer(view, scope, (found.left, found.right), written)
     try:
         with metered(0.1):
             gatherer.gather()
     except OutOfWork:
         found.is_cut_short = True
+    found.recurrences, found.passed_over = gatherer.recurrences, gatherer.passed_over
     try:
         with metered(0.1):
             for equation in gatherer.equations():
@@ -184,134 +172,7 @@ def compare(
     return found
 
 
-class _Gatherer:
-    """Finds the premises that bear on a comparison, each at the indices where it is needed."""
-
-    def __init__(self, comparison: Comparison, written: list[Value]) -> None:
-        self.written = written  # the sides with no name replaced
-        self.comparison, self.view = comparison, comparison.view
-        self.found: dict[tuple[Fact, frozenset[tuple[str, Value]]], _Equation | None] = {}
-
-    def gather(self) -> None:
-        values = [self.comparison.left, self.comparison.right]
-        heads = {key_of(fact.head.pattern) for fact in self.view.used if fact.head}
-        written = {v for x in self.written for v in all_variables(x)}
-        for _ in range(_ROUNDS):
-            count = len(self.found)
-            targets = list(dict.fromkeys(v for value in values for v in all_variables(value)))
-            keys = keys_in(*values) | heads
-            bearing = [fact for fact in self.view.premises(keys) if fact.subject_keys & keys]
-            written |= {v for fact in self.view.used for v in all_variables(fact.difference)}
-            bearing = [
-                fact for fact in bearing if _shares_a_subject(fact, keys, written.union(targets))
-            ]
-            if not self.found and not _can_clear(self.comparison.residual, bearing):
-                return
-            if (
-                not self.found
-                and self.view.left_one_out
-                and _has_a_stranger(self.comparison, bearing)
-            ):
-                return  # the attempt with the whole context knows more
-            for fact in bearing[:_MOST_PREMISES]:
-                if fact.generic or any(isinstance(v, Binding) for v in leaves(fact.difference)):
-                    self.comparison.recurrences |= fact.subject_keys
-                for bindings in _instances(fact, targets, self.comparison.scope):
-                    self._take(fact, bindings)
-            values = [*values[:2], *(each.value for each in self.found.values() if each)]
-            if len(self.found) == count:
-                break
-
-    def equations(self) -> list[_Equation]:
-        equations = [each for each in self.found.values() if each]
-        return sorted(
-            equations, key=lambda each: (each.fact not in self.view.extra, -each.fact.number)
-        )
-
-    def _take(self, fact: Fact, bindings: Bindings) -> None:
-        key = (fact, frozenset(bindings.items()))
-        if key in self.found or len(self.found) >= _MOST_INSTANCES:
-            return
-        self.found[key] = None
-        view = self.view
-        outer, view.used = view.used, {}
-        scope = replace(self.comparison.scope, local=bindings, depth=1).fresh()
-        try:
-            if view.holds_here(fact, scope, bindings):
-                sides = fact.tree.operands
-                value = view.value(scope, sides[0]) - view.value(scope, sides[1])
-                below_zero = any(
-                    isinstance(v, Constant) and any(x < 0 for x in v.arguments)
-                    for v in leaves(value)
-                )
-                if value != 0 and not (below_zero and bindings):
-                    self.found[key] = _Equation(value, fact, (fact, *view.used))
-        except OutOfWork:
-            raise
-        except TooLarge:
-            self.comparison.passed_over.append(fact)
-        except SymqueueError:
-            pass  # it has no value at these indices
-        finally:
-            view.used = outer
-
-
-def _has_a_stranger(comparison: Comparison, premises: list[Fact]) -> bool:
-    """Whether the sides differ in an unknown that none of the premises mentions."""
-    unknowns = (key_of(v) for v in leaves(comparison.residual) if is_subject(v))
-    return any(all(key not in fact.keys for fact in premises) for key in unknowns)
-
-
-def _can_clear(residual: Value, premises: list[Fact]) -> bool:
-    """Whether the premises mention each kind of operator of which the sides have an odd one."""
-    kinds = Counter(
-        key_of(v) for v in leaves(residual) if isinstance(v, Opaque) and v.form.nature != "free"
-    )
-    odd = [key for key, count in kinds.items() if count == 1]
-    return all(any(key in fact.keys or fact.is_about_chance for fact in premises) for key in odd)
-
-
-def _shares_a_subject(fact: Fact, keys: set[str], variables: set[Variable]) -> bool:
-    """Whether a premise is about a name among the keys, or about one of the very same operators."""
-    subjects = [v for v in leaves(fact.difference) if is_subject(v)]
-    for subject in subjects:
-        is_operator = isinstance(subject, Opaque) and subject.form.nature != "free"
-        if not is_operator and key_of(subject) in keys:
-            return True
-        if is_operator and patterns_in(of_variable(subject)):
-            if any(
-                key_of(v) == key_of(subject) and matched(subject, v) is not None for v in variables
-            ):
-                return True
-        elif subject in variables or (isinstance(subject, Run) and keys & _inner_families(subject)):
-            return True
-    return not subjects
-
-
-def _inner_families(run: Run) -> set[str]:
-    return {key_of(v) for v in run.inside if isinstance(v, Opaque)}
-
-
-def _instances(fact: Fact, targets: list[Variable], scope: PaperScope) -> Iterator[Bindings]:
-    """The values of a premise's generic letters at which it mentions one of the targets."""
-    if not fact.generic:
-        yield {}
-        return
-    same = {letter: of_variable(scope.kinds.symbol(letter)) for letter in fact.generic}
-    for pattern in variables_of(fact.difference):
-        if isinstance(pattern, Opaque) and patterns_in(of_variable(pattern)):
-            for target in targets:
-                if key_of(target) == pattern.function and not _is_bound(target):
-                    bindings = matched(pattern, target)
-                    yield from [same | bindings] if bindings is not None else []
-
-
-def _is_bound(variable: Variable) -> bool:
-    inner = (v for x in getattr(variable, "arguments", ()) for v in leaves(x))
-    return any(isinstance(v, Symbol) and v.name.startswith("#") for v in inner)
-
-
-def _solve(comparison: Comparison, equation: _Equation) -> None:
+def _solve(comparison: Comparison, equation: Equation) -> None:
     """Add an equation to the solved ones, unless it says nothing new or contradicts them."""
     used = dict.fromkeys(equation.used)
     try:
@@ -341,14 +202,14 @@ def _solve(comparison: Comparison, equation: _Equation) -> None:
         return
     solution = _solution(about[0], wanted) if len(about) == 1 else None
     if solution is None:
-        comparison.unsolved.append(_Equation(math.prod(telling), equation.fact, tuple(used)))
+        comparison.unsolved.append(Equation(math.prod(telling), equation.fact, tuple(used)))
         return
     variable, image, slope = solution
     divisor = math.prod((f for f in telling if f not in about), start=slope)
     comparison.solved.append(_Solved(variable, image, tuple(used), divisor))
 
 
-def _wanted(comparison: Comparison, equation: _Equation) -> set[Variable]:
+def _wanted(comparison: Comparison, equation: Equation) -> set[Variable]:
     """The variables for which an instance of a premise may be solved."""
     everything = set(leaves(equation.value, *(each.value for each in comparison.solved)))
     everything = {v for v in everything if not key_of(v).startswith("#")}

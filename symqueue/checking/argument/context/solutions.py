@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from symqueue.algebra.calculus.linear import Binding
-from symqueue.algebra.rational import Variable, factors, parts, tidy, variables_of
+from symqueue.algebra.rational import Value, Variable, factors, parts, tidy, variables_of
 from symqueue.algebra.unknowns import Constant, Opaque, key_of, leaves
 from symqueue.checking.argument.context.facts import (
     Fact,

@@ -1,9 +1,9 @@
 """The attempts to prove one equation, each with more of the context than the one before."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from symqueue.algebra.conditions import negate, relations
 from symqueue.algebra.rational import Symbol, Variable, all_variables
@@ -19,9 +19,6 @@ from symqueue.formula.expression import tree_of
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import Apply, Cases, Div, Name, Node, Number, Over, Pow, walk
 
-if TYPE_CHECKING:
-    from symqueue.checking.argument.judging.mistakes import Inquiry
-
 _SIGNED = ("abs", "sqrt", "min", "max", "pos", "log", "root")
 _MOST_TO_PRUNE, _MOST_EXCEPTIONS = 4, 4
 
@@ -31,7 +28,6 @@ class Attempts:
     link: Link
     context: Context
     obstacle: SymqueueError | None = None  # why the first attempt without a value had none
-    inquiries: list["Inquiry"] = field(default_factory=list)  # into why it fails, once made
     is_void: bool = False  # the step has no value in the case in force
 
     @cached_property

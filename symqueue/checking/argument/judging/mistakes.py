@@ -286,9 +286,7 @@ def _has_a_constant_factor(tree: Node) -> bool:
 
 def inquiries(attempts: Attempts) -> list[Inquiry]:
     """The step with no name replaced, in the context without its numbers, and in all of it."""
-    if not attempts.inquiries:
-        attempts.inquiries += [Inquiry(attempts, each) for each in _views_of(attempts)]
-    return attempts.inquiries
+    return [Inquiry(attempts, each) for each in _views_of(attempts)]
 
 
 def _views_of(attempts: Attempts) -> list[Comparison]:

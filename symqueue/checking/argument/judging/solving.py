@@ -16,7 +16,7 @@ from symqueue.checking.argument.findings import Finding
 from symqueue.checking.argument.judging import cues, explanations, laws
 from symqueue.checking.argument.judging.attempts import Attempts, cases_among, names_of, references
 from symqueue.checking.argument.judging.links import Ruling, is_literal
-from symqueue.checking.argument.judging.mistakes import Inquiry
+from symqueue.checking.argument.judging.mistakes import Inquiry, inquiries
 from symqueue.checking.argument.judging.values import afresh, are_pieces, mended
 from symqueue.checking.claims import Repair
 from symqueue.formula.tree import Chain, Name, walk
@@ -40,7 +40,7 @@ def first_value(attempts: Attempts, candidate: Fact, side: int) -> Ruling:
     if finding := laws.unnormalised(attempts, candidate):
         return Ruling(finding, "refuted", side)
     if attempts.has_compared and attempts.full and attempts.full.solved:
-        if ruling := mended(attempts, side):
+        if ruling := mended(inquiries(attempts), side):
             return ruling
         if _contradicts_its_equations(inquiry := Inquiry(attempts, attempts.full), candidate):
             return inquiry.ruling(f"it does not solve {names_of(attempts.full.used)}", side)

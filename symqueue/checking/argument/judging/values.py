@@ -80,7 +80,8 @@ def second_value(attempts: Attempts, candidate: Fact, side: int, old: Fact) -> R
         if inquiry.is_definite and inquiry.sample and not subjects_in(found.residual):
             return inquiry.ruling(f"it differs from the comment at {old.reference.name}")
         return Ruling(Finding("assumed", f"it adds to {old.reference.name}"), "premise")
-    if ruling := mended(attempts, side, old):
+    evidence = inquiries(attempts)
+    if ruling := mended(evidence, side, old):
         return ruling
     if _turns_to_another(link):
         return afresh(attempts, candidate, side)
@@ -88,7 +89,7 @@ def second_value(attempts: Attempts, candidate: Fact, side: int, old: Fact) -> R
         return Ruling(follows, "refuted", side)
     adjacent = old.display == candidate.display and old.section is candidate.section
     if old.section.is_near and not old.soft and not are_pieces(old, candidate):
-        for inquiry in inquiries(attempts):
+        for inquiry in evidence:
             if _contradicts(inquiry, candidate, old, adjacent):
                 return inquiry.ruling(f"it differs from the value of {old.reference.name}", side)
     if (
@@ -109,9 +110,10 @@ def _turns_to_another(link: Link) -> bool:
     return is_parallel or bool(cues.RENAMING.search(words) or cues.CONTRASTING.search(words))
 
 
-def mended(attempts: Attempts, side: int, old: Fact | None = None) -> Ruling | None:
+def mended(evidence: list[Inquiry], side: int, old: Fact | None = None) -> Ruling | None:
     """The refutation of a value that one edit turns into a consequence of other equations."""
-    for inquiry in inquiries(attempts):
+    for inquiry in evidence:
+        attempts = inquiry.attempts
         if old and not old.section.is_near and not inquiry.is_long:
             continue
         derived = len(inquiry.comparison.used) > 1 or inquiry.comparison.solved or inquiry.is_long

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from symqueue.algebra.rational import Symbol
-from symqueue.checking.argument.models.domains import Domains
+from symqueue.checking.argument.models.indices.domains import Domains
+from symqueue.checking.argument.models.indices.listings import as_matrix
+from symqueue.checking.argument.models.indices.ranges import NoInstances, ranged
+from symqueue.checking.argument.models.indices.tails import with_tails_summed
 from symqueue.checking.argument.models.jobs import Premise
-from symqueue.checking.argument.models.listings import as_matrix
-from symqueue.checking.argument.models.names import Names
-from symqueue.checking.argument.models.notation import Notation
-from symqueue.checking.argument.models.ranges import NoInstances, ranged
-from symqueue.checking.argument.models.records import Cut
-from symqueue.checking.argument.models.tails import with_tails_summed
+from symqueue.checking.argument.models.terms.names import Names
+from symqueue.checking.argument.models.terms.notation import Notation
+from symqueue.checking.argument.models.terms.records import Cut
 from symqueue.checking.claims import Claim, Result
 from symqueue.checking.judge.instances import Instance, counts_in
 from symqueue.checking.judge.judging import Judge, Refuted

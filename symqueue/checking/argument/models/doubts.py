@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import compress
 
 from symqueue.checking.argument.findings import Finding
-from symqueue.checking.argument.models.rules import Rule, is_numeric
+from symqueue.checking.argument.models.terms.rules import Rule, is_numeric
 from symqueue.checking.argument.passages import Row
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.dots import DOTS

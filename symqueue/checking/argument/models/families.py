@@ -11,7 +11,7 @@ from symqueue.algebra.calculus.series import substitute
 from symqueue.algebra.decide.signs import solve_linear
 from symqueue.algebra.rational import Symbol, Value, of_variable, symbols_of
 from symqueue.checking.argument.models.attempts import Attempt, checked
-from symqueue.checking.argument.models.names import Names
+from symqueue.checking.argument.models.terms.names import Names
 from symqueue.checking.claims import Result
 from symqueue.checking.judge.instances import Instance
 from symqueue.checking.judge.judging import Judge

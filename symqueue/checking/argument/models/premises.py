@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 from symqueue.checking.argument.context.facts import Fact
 from symqueue.checking.argument.findings import Reference
 from symqueue.checking.argument.models import doubts
-from symqueue.checking.argument.models.definitions import Definitions
-from symqueue.checking.argument.models.domains import Domains
+from symqueue.checking.argument.models.indices.domains import Domains
 from symqueue.checking.argument.models.jobs import Premise
-from symqueue.checking.argument.models.lowering import Lowering
-from symqueue.checking.argument.models.names import is_set
-from symqueue.checking.argument.models.records import Record
-from symqueue.checking.argument.models.relations import is_about_sets, parts_of, picks_a_case
-from symqueue.checking.argument.models.rules import is_numeric
 from symqueue.checking.argument.models.sayings import Heard, Saying
-from symqueue.checking.argument.models.settings import can_be_set, without_limit
+from symqueue.checking.argument.models.terms.definitions import Definitions
+from symqueue.checking.argument.models.terms.lowering import Lowering
+from symqueue.checking.argument.models.terms.names import is_set
+from symqueue.checking.argument.models.terms.records import Record
+from symqueue.checking.argument.models.terms.relations import is_about_sets, parts_of, picks_a_case
+from symqueue.checking.argument.models.terms.rules import is_numeric
+from symqueue.checking.argument.models.terms.settings import can_be_set, without_limit
 from symqueue.checking.argument.passages import Row
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import full_name

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field, replace
 
 from symqueue.checking.argument.findings import Finding
 from symqueue.checking.argument.models import doubts
-from symqueue.checking.argument.models.definitions import Definitions
+from symqueue.checking.argument.models.indices.listings import listing_in
 from symqueue.checking.argument.models.jobs import OtherReading, Premise, Question
-from symqueue.checking.argument.models.listings import listing_in
-from symqueue.checking.argument.models.lowering import Lowering
-from symqueue.checking.argument.models.names import renamed
-from symqueue.checking.argument.models.notation import STATE, Notation, is_an_event
 from symqueue.checking.argument.models.premises import Premises
-from symqueue.checking.argument.models.records import Record
-from symqueue.checking.argument.models.relations import made_real, made_whole
 from symqueue.checking.argument.models.sayings import Heard
+from symqueue.checking.argument.models.terms.definitions import Definitions
+from symqueue.checking.argument.models.terms.lowering import Lowering
+from symqueue.checking.argument.models.terms.names import renamed
+from symqueue.checking.argument.models.terms.notation import STATE, Notation, is_an_event
+from symqueue.checking.argument.models.terms.records import Record
+from symqueue.checking.argument.models.terms.relations import made_real, made_whole
 from symqueue.checking.argument.passages import Row
 from symqueue.formula.evaluation.namespace import Definition
 from symqueue.formula.source import Source

@@ -7,16 +7,22 @@ from functools import cached_property
 from symqueue.checking.argument.context.context import Context
 from symqueue.checking.argument.context.facts import Section
 from symqueue.checking.argument.findings import Definition, Finding
-from symqueue.checking.argument.models.definitions import Definitions
-from symqueue.checking.argument.models.glosses import Gloss
 from symqueue.checking.argument.models.jobs import ModelJob, Question
-from symqueue.checking.argument.models.lowering import Lowering
-from symqueue.checking.argument.models.names import Names
-from symqueue.checking.argument.models.notation import STATE, Binding, Habits, Notation, habits_of
 from symqueue.checking.argument.models.questions import Asking
-from symqueue.checking.argument.models.records import Place
 from symqueue.checking.argument.models.sayings import Heard, heard_by_rows
-from symqueue.checking.argument.models.settings import with_freed, with_settings
+from symqueue.checking.argument.models.terms.definitions import Definitions
+from symqueue.checking.argument.models.terms.glosses import Gloss
+from symqueue.checking.argument.models.terms.lowering import Lowering
+from symqueue.checking.argument.models.terms.names import Names
+from symqueue.checking.argument.models.terms.notation import (
+    STATE,
+    Binding,
+    Habits,
+    Notation,
+    habits_of,
+)
+from symqueue.checking.argument.models.terms.records import Place
+from symqueue.checking.argument.models.terms.settings import with_freed, with_settings
 from symqueue.checking.argument.models.verdicts import judge_in_model
 from symqueue.checking.argument.passages import ModelChoice, Paper, Row
 from symqueue.checking.claims import Origin

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from symqueue.checking.argument.models.doubts import is_posed
-from symqueue.checking.argument.models.glosses import (
+from symqueue.checking.argument.models.terms.glosses import (
     Gloss,
     called_real,
     glosses_in,

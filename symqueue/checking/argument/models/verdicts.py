@@ -14,14 +14,14 @@ from symqueue.algebra.rational import is_number
 from symqueue.checking.argument.findings import Finding
 from symqueue.checking.argument.models.attempts import Attempt, attempt, seems_to_hold, with_result
 from symqueue.checking.argument.models.decimals import as_rounded, decimals_in
-from symqueue.checking.argument.models.domains import Domains
 from symqueue.checking.argument.models.doubts import converts_units
 from symqueue.checking.argument.models.families import as_a_family
+from symqueue.checking.argument.models.indices.domains import Domains
+from symqueue.checking.argument.models.indices.sizes import room_for
 from symqueue.checking.argument.models.jobs import ModelJob, Premise, Question
-from symqueue.checking.argument.models.names import Names, renamed
-from symqueue.checking.argument.models.notation import Notation
-from symqueue.checking.argument.models.rules import is_numeric
-from symqueue.checking.argument.models.sizes import room_for
+from symqueue.checking.argument.models.terms.names import Names, renamed
+from symqueue.checking.argument.models.terms.notation import Notation
+from symqueue.checking.argument.models.terms.rules import is_numeric
 from symqueue.checking.claims import Repair
 from symqueue.checking.judge.instances import counts_in
 from symqueue.errors import NeedsNumber, SymqueueError, Undefined

@@ -11,8 +11,8 @@ from symqueue.readers.paper.text.page import PARAGRAPH_BREAK
 from symqueue.readers.paper.text.pieces import Comment, Math, Prose
 from symqueue.readers.paper.text.source import Source
 from symqueue.readers.paper.text.tex.formula import Formula
-from symqueue.readers.paper.text.tex.stream import Input
-from symqueue.readers.paper.text.tex.tokens import DIRECTIVE, Lexer
+from symqueue.readers.paper.text.tex.macros.stream import Input
+from symqueue.readers.paper.text.tex.macros.tokens import DIRECTIVE, Lexer
 from symqueue.readers.paper.text.tex.typesetter import Typesetter
 
 DEFINER = r"""\\(?:(?:re)?new(?:command|environment)|providecommand|g?def|let|DeclareMathOperator

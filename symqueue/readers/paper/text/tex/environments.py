@@ -9,8 +9,8 @@ from functools import partial
 
 from symqueue.errors import SymqueueError
 from symqueue.readers.paper.text.tex.expander import Expander, Handler
-from symqueue.readers.paper.text.tex.meanings import Definition
-from symqueue.readers.paper.text.tex.tokens import Token, produced
+from symqueue.readers.paper.text.tex.macros.meanings import Definition
+from symqueue.readers.paper.text.tex.macros.tokens import Token, produced
 from symqueue.readers.paper.text.tex.vocabulary import DISPLAYS, PICTURES
 
 BOUNDARY = re.compile(r"\\(begin|end|enter|leave)\{(.*)\}", re.DOTALL)

@@ -14,10 +14,10 @@ from symqueue.limits import within
 from symqueue.readers.paper.text.page import Page
 from symqueue.readers.paper.text.pieces import Comment, Span
 from symqueue.readers.paper.text.source import Folder, Source
-from symqueue.readers.paper.text.tex.meanings import Definition, Meanings, Parameter
+from symqueue.readers.paper.text.tex.macros.meanings import Definition, Meanings, Parameter
+from symqueue.readers.paper.text.tex.macros.stream import Input, Stream, without_outer_braces
+from symqueue.readers.paper.text.tex.macros.tokens import DIRECTIVE, Lexer, Token, produced, spelled
 from symqueue.readers.paper.text.tex.setting import Setting
-from symqueue.readers.paper.text.tex.stream import Input, Stream, without_outer_braces
-from symqueue.readers.paper.text.tex.tokens import DIRECTIVE, Lexer, Token, produced, spelled
 
 Handler: TypeAlias = Callable[["Expander", Token], None]
 

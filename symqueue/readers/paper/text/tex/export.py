@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from symqueue.errors import SymqueueError
 from symqueue.formula.syntax.characters import Token, scan
 from symqueue.formula.syntax.macros import Macro, Macros
-from symqueue.readers.paper.text.tex.meanings import (
+from symqueue.readers.paper.text.tex.macros.meanings import (
     MANDATORY,
     OPTIONAL,
     STAR,
@@ -13,8 +13,8 @@ from symqueue.readers.paper.text.tex.meanings import (
     Meaning,
     Meanings,
 )
-from symqueue.readers.paper.text.tex.primitives import COMMANDS
-from symqueue.readers.paper.text.tex.tokens import is_comment
+from symqueue.readers.paper.text.tex.macros.primitives import COMMANDS
+from symqueue.readers.paper.text.tex.macros.tokens import is_comment
 from symqueue.readers.paper.text.tex.vocabulary import KNOWN
 
 _WITHOUT_EFFECT = (r"\xspace", r"\relax", r"\protect", r"\begingroup", r"\endgroup")

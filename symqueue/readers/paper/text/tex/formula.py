@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from symqueue.checking.claims import Origin
 from symqueue.readers.paper.text.pieces import Math, Span
 from symqueue.readers.paper.text.tex.expander import is_within
-from symqueue.readers.paper.text.tex.tokens import Token
+from symqueue.readers.paper.text.tex.macros.tokens import Token
 from symqueue.readers.paper.text.tex.vocabulary import ARITIES, TEXT_COMMANDS
 
 

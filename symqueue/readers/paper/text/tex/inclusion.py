@@ -8,11 +8,11 @@ from pathlib import Path
 from symqueue.errors import SymqueueError
 from symqueue.limits import within
 from symqueue.readers.paper.text.source import Source
-from symqueue.readers.paper.text.tex.conditionals import choose
 from symqueue.readers.paper.text.tex.expander import Expander, Handler
-from symqueue.readers.paper.text.tex.prelude import PACKAGES
-from symqueue.readers.paper.text.tex.stream import Input
-from symqueue.readers.paper.text.tex.tokens import Lexer, Token, is_command
+from symqueue.readers.paper.text.tex.macros.conditionals import choose
+from symqueue.readers.paper.text.tex.macros.prelude import PACKAGES
+from symqueue.readers.paper.text.tex.macros.stream import Input
+from symqueue.readers.paper.text.tex.macros.tokens import Lexer, Token, is_command
 
 # Files of TeX's own distribution, which papers read with \input.
 _SYSTEM_FILE = re.compile(

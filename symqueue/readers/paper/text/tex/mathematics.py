@@ -6,8 +6,8 @@ from symqueue.readers.paper.text.pieces import Span
 from symqueue.readers.paper.text.tex.environments import BOUNDARY
 from symqueue.readers.paper.text.tex.expander import Expander
 from symqueue.readers.paper.text.tex.formula import Formula
-from symqueue.readers.paper.text.tex.meanings import Definition
-from symqueue.readers.paper.text.tex.tokens import PARAGRAPH, Token, produced, spelled
+from symqueue.readers.paper.text.tex.macros.meanings import Definition
+from symqueue.readers.paper.text.tex.macros.tokens import PARAGRAPH, Token, produced, spelled
 from symqueue.readers.paper.text.tex.vocabulary import DISPLAYS, HEADINGS
 
 END_OF_ARGUMENT = r"\end of argument"  # no file can spell a name with a space

@@ -8,8 +8,8 @@ from symqueue.errors import SymqueueError
 from symqueue.readers.files import read_text
 from symqueue.readers.paper.text.pieces import Gap, Math
 from symqueue.readers.paper.text.source import Folder, Source
-from symqueue.readers.paper.text.tex.stream import Input
-from symqueue.readers.paper.text.tex.tokens import Lexer
+from symqueue.readers.paper.text.tex.macros.stream import Input
+from symqueue.readers.paper.text.tex.macros.tokens import Lexer
 from symqueue.readers.paper.text.tex.typesetter import Typesetter
 from symqueue.readers.paper.text.tex.vocabulary import KNOWN
 

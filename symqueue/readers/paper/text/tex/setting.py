@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from symqueue.readers.paper.text.tex.tokens import Token
+from symqueue.readers.paper.text.tex.macros.tokens import Token
 from symqueue.readers.paper.text.tex.vocabulary import VERBATIM
 
 

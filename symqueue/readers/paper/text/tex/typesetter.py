@@ -14,12 +14,12 @@ from symqueue.readers.paper.text.tex.environments import BOUNDARY
 from symqueue.readers.paper.text.tex.expander import Expander
 from symqueue.readers.paper.text.tex.formula import Formula
 from symqueue.readers.paper.text.tex.inclusion import read_built_in
+from symqueue.readers.paper.text.tex.macros.meanings import Definition
+from symqueue.readers.paper.text.tex.macros.prelude import LATEX
+from symqueue.readers.paper.text.tex.macros.primitives import COMMANDS, expandable
+from symqueue.readers.paper.text.tex.macros.stream import Input
+from symqueue.readers.paper.text.tex.macros.tokens import PARAGRAPH, Token, is_command, is_comment
 from symqueue.readers.paper.text.tex.mathematics import END_OF_ARGUMENT, MathMode
-from symqueue.readers.paper.text.tex.meanings import Definition
-from symqueue.readers.paper.text.tex.prelude import LATEX
-from symqueue.readers.paper.text.tex.primitives import COMMANDS, expandable
-from symqueue.readers.paper.text.tex.stream import Input
-from symqueue.readers.paper.text.tex.tokens import PARAGRAPH, Token, is_command, is_comment
 
 _OPENS_FORMULA = re.compile(
     rf"\\\[|\$|\\(?:begin\{{|csname)?(?:{'|'.join(map(re.escape, sorted(vocabulary.DISPLAYS)))})"

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
-from symqueue.readers.paper.text.tex.tokens import is_command
+from symqueue.readers.paper.text.tex.macros.tokens import is_command
 from symqueue.readers.paper.text.tex.vocabulary import KNOWN
 
 NO_VALUE = r"\NoValue"

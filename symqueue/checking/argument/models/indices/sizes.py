@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from symqueue.checking.argument.models.counts import offset_of, stated_ends
-from symqueue.checking.argument.models.domains import Domains
-from symqueue.checking.argument.models.notation import Notation
+from symqueue.checking.argument.models.indices.counts import offset_of, stated_ends
+from symqueue.checking.argument.models.indices.domains import Domains
+from symqueue.checking.argument.models.terms.notation import Notation
 from symqueue.formula.expression import name_tree
 from symqueue.formula.tree import Apply, Chain, Name, Node, Number, integer
 

@@ -7,8 +7,8 @@ from functools import cached_property
 
 from symqueue.algebra.rational import Value
 from symqueue.checking.argument.meaning.kinds import is_capital
-from symqueue.checking.argument.models.names import Names, is_set, scoped_children
-from symqueue.checking.argument.models.notation import Notation
+from symqueue.checking.argument.models.terms.names import Names, is_set, scoped_children
+from symqueue.checking.argument.models.terms.notation import Notation
 from symqueue.checking.judge.instances import Instance
 from symqueue.checking.judge.points import seeded
 from symqueue.checking.judge.regions import needed_by

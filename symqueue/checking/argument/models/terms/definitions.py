@@ -10,8 +10,8 @@ from symqueue.algebra.unknowns import key_of
 from symqueue.checking.argument.context.context import Context
 from symqueue.checking.argument.context.facts import Fact, slots_of
 from symqueue.checking.argument.findings import Reference
-from symqueue.checking.argument.models.names import is_set
-from symqueue.checking.argument.models.rules import Rule, is_numeric
+from symqueue.checking.argument.models.terms.names import is_set
+from symqueue.checking.argument.models.terms.rules import Rule, is_numeric
 from symqueue.checking.argument.passages import Aside, Paper, Row
 from symqueue.checking.claims import Origin
 from symqueue.errors import SymqueueError

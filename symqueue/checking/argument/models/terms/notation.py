@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from symqueue.checking.argument.models.glosses import Gloss
-from symqueue.checking.argument.models.names import OF_THE_STATE, Names
+from symqueue.checking.argument.models.terms.glosses import Gloss
+from symqueue.checking.argument.models.terms.names import OF_THE_STATE, Names
 from symqueue.formula.expression import name_tree
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import (

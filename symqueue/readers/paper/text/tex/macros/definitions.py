@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from functools import partial
 
 from symqueue.errors import SymqueueError
-from symqueue.readers.paper.text.tex.assignment import Manner, define
 from symqueue.readers.paper.text.tex.expander import Expander, Handler
-from symqueue.readers.paper.text.tex.meanings import (
+from symqueue.readers.paper.text.tex.macros.assignment import Manner, define
+from symqueue.readers.paper.text.tex.macros.meanings import (
     MANDATORY,
     OPTIONAL,
     STAR,
@@ -15,7 +15,13 @@ from symqueue.readers.paper.text.tex.meanings import (
     Definition,
     Parameter,
 )
-from symqueue.readers.paper.text.tex.tokens import Token, is_blank, is_command, is_comment, spelled
+from symqueue.readers.paper.text.tex.macros.tokens import (
+    Token,
+    is_blank,
+    is_command,
+    is_comment,
+    spelled,
+)
 
 
 def body_of(tokens: list[Token], arity: int, shift: int = 0) -> Body:

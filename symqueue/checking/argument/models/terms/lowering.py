@@ -4,10 +4,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from symqueue.checking.argument.meaning.kinds import is_capital
-from symqueue.checking.argument.models.names import OF_THE_STATE, Names
-from symqueue.checking.argument.models.notation import STATE, Binding, Notation, is_an_event, moment
-from symqueue.checking.argument.models.records import Place, Record, StateBy
-from symqueue.checking.argument.models.rules import Rule, applicable, as_cases
+from symqueue.checking.argument.models.terms.names import OF_THE_STATE, Names
+from symqueue.checking.argument.models.terms.notation import (
+    STATE,
+    Binding,
+    Notation,
+    is_an_event,
+    moment,
+)
+from symqueue.checking.argument.models.terms.records import Place, Record, StateBy
+from symqueue.checking.argument.models.terms.rules import Rule, applicable, as_cases
 from symqueue.errors import TooLarge
 from symqueue.formula.expression import name_tree
 from symqueue.formula.names import CONSTANTS, FUNCTIONS

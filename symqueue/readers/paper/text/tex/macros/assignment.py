@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Literal, TypeAlias
 
 from symqueue.readers.paper.text.tex.expander import Expander
-from symqueue.readers.paper.text.tex.meanings import Definition, Meaning, Meanings
-from symqueue.readers.paper.text.tex.tokens import is_command
+from symqueue.readers.paper.text.tex.macros.meanings import Definition, Meaning, Meanings
+from symqueue.readers.paper.text.tex.macros.tokens import is_command
 from symqueue.readers.paper.text.tex.vocabulary import FUNDAMENTAL, KNOWN, STRUCTURE
 
 # What to do if the name is taken: LaTeX's \newcommand complains, and keeps the paper's first one.

@@ -7,8 +7,14 @@ from functools import partial
 
 from symqueue.errors import SymqueueError
 from symqueue.readers.paper.text.tex.expander import Expander, Handler
-from symqueue.readers.paper.text.tex.meanings import Definition, Meaning
-from symqueue.readers.paper.text.tex.tokens import Token, is_blank, is_command, produced, spelled
+from symqueue.readers.paper.text.tex.macros.meanings import Definition, Meaning
+from symqueue.readers.paper.text.tex.macros.tokens import (
+    Token,
+    is_blank,
+    is_command,
+    produced,
+    spelled,
+)
 from symqueue.readers.paper.text.tex.vocabulary import DISPLAYS
 
 # A test gives None when its outcome depends on something that is not followed, such as a counter.

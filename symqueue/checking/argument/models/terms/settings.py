@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from symqueue.checking.argument.models.names import Names
-from symqueue.checking.argument.models.notation import Notation
+from symqueue.checking.argument.models.terms.names import Names
+from symqueue.checking.argument.models.terms.notation import Notation
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.source import source_of
 from symqueue.formula.tree import INFINITY

@@ -3,7 +3,10 @@
 import re
 from functools import partial
 
-from symqueue.readers.paper.text.tex.conditionals import (
+from symqueue.readers.paper.text.tex.environments import ENVIRONMENTS
+from symqueue.readers.paper.text.tex.expander import Expander, Handler
+from symqueue.readers.paper.text.tex.inclusion import INCLUSIONS
+from symqueue.readers.paper.text.tex.macros.conditionals import (
     CHOICES,
     CONDITIONALS,
     branch,
@@ -11,11 +14,8 @@ from symqueue.readers.paper.text.tex.conditionals import (
     is_conditional,
     number,
 )
-from symqueue.readers.paper.text.tex.definitions import DEFINERS
-from symqueue.readers.paper.text.tex.environments import ENVIRONMENTS
-from symqueue.readers.paper.text.tex.expander import Expander, Handler
-from symqueue.readers.paper.text.tex.inclusion import INCLUSIONS
-from symqueue.readers.paper.text.tex.tokens import Token, produced, spelled
+from symqueue.readers.paper.text.tex.macros.definitions import DEFINERS
+from symqueue.readers.paper.text.tex.macros.tokens import Token, produced, spelled
 
 _END_OF_EXPL3 = re.compile(r"\\ExplSyntaxOff")
 _LETTER_CATEGORY = 11

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import combinations
 
-from symqueue.checking.argument.models.names import is_set
+from symqueue.checking.argument.models.terms.names import is_set
 from symqueue.formula.tree import Apply, Chain, Name, Node, SetOf, Vector, walk
 
 _OF_SETS = {"in", "notin", "subset", "subseteq"}

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from symqueue.checking.argument.models.notation import Binding
-from symqueue.checking.argument.models.rules import Rule
+from symqueue.checking.argument.models.terms.notation import Binding
+from symqueue.checking.argument.models.terms.rules import Rule
 from symqueue.formula.tree import Node
 
 # Under E or Prob the state is named by the paper's own abbreviation, by a textbook's letter, or

@@ -6,8 +6,8 @@ too far is found out. Each end that the text does not give is a cut, which the v
 
 from collections.abc import Iterator, Sequence
 
-from symqueue.checking.argument.models.domains import Domains, Roles
-from symqueue.checking.argument.models.records import Cut
+from symqueue.checking.argument.models.indices.domains import Domains, Roles
+from symqueue.checking.argument.models.terms.records import Cut
 from symqueue.formula.expression import name_tree
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
 from symqueue.formula.tree import (

@@ -6,10 +6,10 @@ from itertools import combinations, permutations
 
 from symqueue.algebra.rational import Value
 from symqueue.checking.argument.meaning.kinds import is_capital
-from symqueue.checking.argument.models.counts import count_ranges
-from symqueue.checking.argument.models.domains import Domains, with_bound
-from symqueue.checking.argument.models.records import Cut
-from symqueue.checking.argument.models.relations import is_about_sets
+from symqueue.checking.argument.models.indices.counts import count_ranges
+from symqueue.checking.argument.models.indices.domains import Domains, with_bound
+from symqueue.checking.argument.models.terms.records import Cut
+from symqueue.checking.argument.models.terms.relations import is_about_sets
 from symqueue.errors import NeedsNumber, SymqueueError, TooLarge, Undefined, Unreadable
 from symqueue.formula.evaluation.values import ordered
 from symqueue.formula.expression import name_tree, tree_of

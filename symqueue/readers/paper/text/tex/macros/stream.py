@@ -9,7 +9,13 @@ from typing import NamedTuple
 from symqueue.errors import SymqueueError
 from symqueue.limits import current
 from symqueue.readers.paper.text.pieces import Span
-from symqueue.readers.paper.text.tex.tokens import PARAGRAPH, Lexer, Token, is_blank, is_comment
+from symqueue.readers.paper.text.tex.macros.tokens import (
+    PARAGRAPH,
+    Lexer,
+    Token,
+    is_blank,
+    is_comment,
+)
 
 _SHORTEST_SEARCH = 40  # tokens
 _HALVING = 60_000  # tokens read in vain, after which searches go half as far

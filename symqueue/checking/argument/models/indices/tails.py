@@ -2,7 +2,7 @@
 
 from collections.abc import Set
 
-from symqueue.checking.argument.models.counts import offset_of
+from symqueue.checking.argument.models.indices.counts import offset_of
 from symqueue.formula.expression import name_tree
 from symqueue.formula.tree import (
     Add,

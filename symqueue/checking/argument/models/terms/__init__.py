@@ -1,0 +1,1 @@
+"""A paper's names and abbreviations in the terms of a model."""

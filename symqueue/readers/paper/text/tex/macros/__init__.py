@@ -1,0 +1,1 @@
+"""TeX's tokens, the meanings that commands have, and how they get them."""
