@@ -166,6 +166,10 @@ LAYOUT = [
 
 # Steps that look as if they follow, and do not.
 UNSOUND = [
+    (
+        r"\[ \lambda(n) = \lambda \] \[ \lambda(n) = \lambda(N - n) \]",
+        "defined | undecided",
+    ),
     (r"\[ u_{n+1} = 2u_n \] \[ u_n = 2^n u_7 \]", "assumed | assumed"),
     (r"\[ u_{n+1} = 2u_n, \quad n \ge 1 \] \[ u_n = 2^n u_0 \]", "assumed | assumed"),
     (r"\[ u_{n+1} = 2u_n, n \le 3 \] \[ u_n = 2^n u_0, \quad n \ge 0 \]", "assumed | assumed"),
@@ -199,6 +203,10 @@ UNSOUND = [
 
 # Correct papers that a hasty reader would refute, and slips that it would miss.
 ALARMS = [
+    (
+        r"Take $A = B$. \[ 1 = 1 \] Next, \[ 2 = 2 \] Here \[ z = A/B = 1/3 \]",
+        "proved | proved | defined assumed",
+    ),
     (r"For M/M/1, \[ W = r/(1-r) \] For M/D/1, \[ W = r/(2(1-r)) \]", "defined | defined"),
     (r"To first order, \[ y = (1-ah)(1-bh) = 1 - (a+b) h \]", "defined undecided"),
     (r"\[ z = p(p+q) = p \]", "defined assumed"),

@@ -225,7 +225,7 @@ def slip_in(
             for slip in candidates:
                 if as_evidence and (id(slip.old) in shielded or not _is_one_token(slip)):
                     continue
-                spend(1 + size // 20)
+                spend(1 + size // 60)
                 changed = slip.result()
                 if not isinstance(changed, Chain) or not holds(changed):
                     continue
@@ -252,7 +252,7 @@ def slip_by(
     def holds(changed: Chain) -> bool:
         return probe.may_hold(changed) and comparison.would_hold(changed)
 
-    return slip_in(step, holds, others, as_evidence, 0.25 if is_definite else 0.08)
+    return slip_in(step, holds, others, as_evidence, 0.45 if is_definite else 0.1)
 
 
 def is_within_an_edit(comparison: Comparison) -> bool:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from symqueue.algebra.conditions import negate, relations
-from symqueue.algebra.rational import Symbol, Variable, all_variables
+from symqueue.algebra.conditions import Condition, Relation, negate, relations
+from symqueue.algebra.rational import Symbol, Variable, all_variables, variables_of
 from symqueue.algebra.unknowns import key_of, leaves
 from symqueue.checking.argument.context.context import Context
 from symqueue.checking.argument.context.facts import Fact, free_names, keys_in, with_supports
@@ -157,7 +157,9 @@ class Attempts:
         """A finding that names what the comparison used, and where the step has no value."""
         facts = self.supports(comparison)
         provisos = comparison.provisos if verdict == "proved" else []
-        provisos = [c for c in provisos if comparison.reduced_condition(c) is not True]
+        provisos = [
+            c for c in provisos if comparison.reduced_condition(c) is not True and not _is_idle(c)
+        ]
         exceptions = dict.fromkeys(tree_of(negate(c)) for c in provisos if c is not True)
         return Finding(
             verdict,
@@ -166,6 +168,13 @@ class Attempts:
             tuple(dict.fromkeys((*cases_among(facts), *comparison.view.presumed))),
             tuple(exceptions)[:_MOST_EXCEPTIONS],
         )
+
+
+def _is_idle(proviso: Condition) -> bool:
+    """Whether a proviso only says that a factorial is not zero."""
+    if not isinstance(proviso, Relation) or proviso.op != "!=" or len(proviso.value.num) > 1:
+        return False
+    return all(key_of(variable) == "factorial" for variable in variables_of(proviso.value))
 
 
 def _is_outdated(fact: Fact, context: Context) -> bool:

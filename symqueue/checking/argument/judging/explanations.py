@@ -23,7 +23,7 @@ from symqueue.checking.argument.judging.links import Link, is_literal
 from symqueue.errors import SymqueueError
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.reading import Reader
-from symqueue.formula.tree import Chain, Name, Node, unplaced
+from symqueue.formula.tree import Chain, Name, Node, Unknown, unplaced, walk
 
 _CONVERSIONS = (7, 8, 12, 24, 60, 100, 365, 1000, 1024, 1440, 3600, 86400, 10**6)
 _HEARD = 8
@@ -65,6 +65,17 @@ def misreading(
     if _converts_units(link, comparison):
         return Finding("assumed", "it seems to convert between units")
     return None
+
+
+def function_or_factor(link: Link, proof: Comparison) -> str | None:
+    """The name in λ(n) = λ(N - n), if the proof takes it for a function whose value is λ."""
+    if not isinstance(link.left, Unknown):
+        return None
+    base = link.left.base
+    applied = (x for x in walk(link.right) if isinstance(x, Unknown) and x.base == base)
+    is_compound = any(len(free_names(a)) > 1 for node in applied for a in node.arguments)
+    is_a_value = any(fact.head and Name(base) in walk(fact.head.body) for fact in proof.used)
+    return base if is_compound and is_a_value else None
 
 
 def changes_its_unit(link: Link) -> bool:

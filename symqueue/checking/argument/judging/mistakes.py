@@ -105,7 +105,7 @@ class Inquiry:
     def is_in_mind(self) -> bool:
         """Whether all that is used was said just now, or is a formula that defines a name."""
         display = self.attempts.context.display
-        for fact in self.facts:
+        for fact in self.comparison.used:
             age = display - fact.display
             is_lasting = fact.commented or not (
                 fact.is_a_number or fact.has_operators or fact.head is None
@@ -130,12 +130,17 @@ class Inquiry:
 
     @property
     def is_stale(self) -> bool:
-        """Whether it uses a number that the prose may have changed since."""
-        limit = self.attempts.context.numbers_stale_before
+        """Whether it uses a value that the prose may have changed since."""
+        context = self.attempts.context
+        limit = context.numbers_stale_before
+        aliases = (fact for fact in self.facts if fact.head and isinstance(fact.head.body, Name))
+        if any(not fact.commented and fact.display < context.display - 1 for fact in aliases):
+            return True  # as after "with A = B", which served one argument
         numbers = (fact for fact in self.facts if fact.is_a_number and not fact.commented)
         if not any(fact.number <= limit or not fact.section.is_near for fact in numbers):
             return False
-        if any(fact.status == "case" and fact.is_a_number for fact in self.facts):
+        cases = [fact for fact in self.facts if fact.status == "case" and fact.is_a_number]
+        if any(context.display - fact.display > _RECENT_DISPLAYS for fact in cases):
             return True
         return not (self.is_long and any(leaves(self.comparison.residual)) and self.slip)
 

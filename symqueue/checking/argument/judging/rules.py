@@ -224,6 +224,9 @@ def _proof(attempts: Attempts, side: int | None) -> Ruling | None:
             finding = identities.as_a_claim(attempts)
             return Ruling(finding) if finding and finding.verdict == "proved" else None
         return None
+    if name := explanations.function_or_factor(attempts.link, proof):
+        detail = f"{name} before a bracket may be a function or a factor; write \\cdot for a factor"
+        return Ruling(Finding("undecided", detail))
     if explanations.changes_its_unit(attempts.link):
         return Ruling(Finding("undecided", "the numbers are equal, but their units are not"))
     if by_chance := coincidences(attempts.link, proof):
