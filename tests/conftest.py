@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -5,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from symqueue.cli import main
 
+gc.set_threshold(100_000)  # as the command line does
 settings.register_profile(
     "seeded",
     derandomize=True,

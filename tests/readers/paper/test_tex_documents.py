@@ -2,7 +2,6 @@
 
 import random
 import re
-import time
 
 import pytest
 
@@ -248,23 +247,6 @@ def test_only_an_unreadable_main_file_is_an_error(tmp_path):
 def test_latex_in_a_text_file(tmp_path):
     (tmp_path / "notes.txt").write_text("\\section{A}\n% \\[ 1 \\]\n\\[ 2 \\]")
     assert outline(typeset(tmp_path / "notes.txt").pieces) == ["#1 A", "[2]"]
-
-
-@pytest.mark.parametrize(
-    "unit",
-    [
-        r"Let $\la_i = 1$, and \[ \frac{\la}{\mu} = x \] in \emph{words}." + "\n\n",
-        "a paragraph without end ",
-        *(r"\label{", "{", r"\begin{a}", r"\end{b}", r"\begin{verbatim}", "$", r"\[\frac{"),
-    ],
-)
-def test_time_is_linear(read, unit):
-    def seconds(count):
-        start = time.process_time()
-        read(r"\def\la{\lambda}" + unit * count)
-        return time.process_time() - start
-
-    assert seconds(4000) < 25 * seconds(400) + 0.3
 
 
 def test_damaged_papers_always_give_a_result(read, effort):

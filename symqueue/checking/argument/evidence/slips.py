@@ -263,6 +263,8 @@ def is_within_an_edit(comparison: Comparison) -> bool:
         return True
     kinds = [{key_of(v) for v in side if not is_evaluable(v)} for side in (left, right)]
     odd = {key for key in kinds[0] ^ kinds[1] if not key.startswith(("sum", "prod"))}
+    if all(key_of(v) == "E(·)" or is_evaluable(v) for v in apart) and not odd:
+        return True
     if any(key_of(v) in odd for v in apart):
         return False
     return len(apart) <= _MOST_APART and len(set(map(key_of, apart))) <= _MOST_APART - 2

@@ -7,7 +7,7 @@ rewrite an expression, or be one edit away from a step that follows.
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from symqueue.algebra.rational import Symbol, Variable, factors, is_number, parts
+from symqueue.algebra.rational import Variable, factors, parts
 from symqueue.algebra.unknowns import Constant, Opaque, key_of, leaves
 from symqueue.checking.argument.context.facts import Fact, free_names, subjects_in, with_supports
 from symqueue.checking.argument.context.reduction import Comparison
@@ -42,7 +42,8 @@ class Inquiry:
     def sample(self) -> Sample | None:
         """A counterexample that meets the whole context."""
         full = self.attempts.full or self.comparison
-        full = self.comparison if full.is_cut_short else full
+        is_beyond_us = full.is_cut_short or is_vague(full.left, full.right)
+        full = self.comparison if is_beyond_us else full
         found = counterexample(full)
         return found if found and fails_when_rounded(self.attempts.link, full, found) else None
 
@@ -162,17 +163,26 @@ class Inquiry:
         link = self.attempts.link
         if not any(leaves(self.comparison.residual)):
             return self._is_bad_arithmetic()
+        if self._puts_values_in() and not self.is_long:
+            return False
         if is_literal(link.left) or is_literal(link.right):
             return self._is_a_wrong_sum()
         if not link.is_later and self._has_a_fixed_point():
             return self.is_long and bool(self.facts) and self.is_mended()
         if self._is_posed():
             return (self.is_long or bool(self.comparison.solved)) and self.is_mended()
-        if self._rewrites():
+        if self._rewrites() and not self._puts_values_in():
             return True
         if not ((link.is_later and self.is_in_mind) or self.is_plain or self.is_long):
             return False
         return self.slip is not None and not self._substitutes()
+
+    def _puts_values_in(self) -> bool:
+        """Whether this view leaves out the values of names that only one side holds."""
+        found, full = self.comparison, self.attempts.full
+        if found.view.unfolds or full is None or not full.used:
+            return False
+        return set(leaves(found.left)) != set(leaves(found.right))
 
     def _is_bad_arithmetic(self) -> bool:
         """The sides differ by a number. If premises made them so, it may be a new premise."""
@@ -300,14 +310,6 @@ def _views_of(attempts: Attempts) -> list[Comparison]:
         if comparison and all(comparison.residual != each.residual for each in found):
             found.append(comparison)
     bare = attempts.bare
-    if bare and found and found[0].used and not _needs_the_context(bare):
+    if bare and found and found[0].used and all(bare.residual != each.residual for each in found):
         found.append(bare)
     return found
-
-
-def _needs_the_context(bare: Comparison) -> bool:
-    """Whether the sides hold different names, so that the step must be putting values in."""
-    return set(leaves(bare.left)) != set(leaves(bare.right)) or any(
-        isinstance(v, Symbol) and not is_number(bare.residual) and v.name.startswith("#")
-        for v in leaves(bare.residual)
-    )
