@@ -7,7 +7,7 @@ reproduce: .venv/.base
 	$(BIN)/symqueue reproduce
 
 test: .venv/.test
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/.lint
 	$(BIN)/ruff check .
