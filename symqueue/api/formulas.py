@@ -19,6 +19,7 @@ from symqueue.formula.source import Source, source_of
 from symqueue.limits import within
 from symqueue.readers.document import Document
 from symqueue.render.report.terminal import ReportTerminal
+from symqueue.render.terminal import printable
 
 
 def field_for(numeric: bool, digits: int | None) -> Field:
@@ -133,10 +134,17 @@ def check_file(file: Subject, *, set: Mapping[Any, object] | None = None) -> lis
 
 
 def assert_holds(file: Subject, *, strict: bool = False) -> None:
-    """For pytest: fail, with the report, unless each claim of a file has its expected verdict."""
+    """For pytest: fail, with the report, unless each claim of a file has its expected verdict.
+
+    With `strict`, a part of a paper that could not be read, such as a missing file, fails too.
+    """
     __tracebackhide__ = True
-    results = check_file(file)
+    document = as_document(file)
+    results = check_file(document)
     terminal = ReportTerminal(unicode=False)
     failures = [terminal.verdict(r, with_place=True) for r in results if not r.as_expected(strict)]
+    if strict and document.paper is not None:
+        gaps = (warning for warning in document.paper.warnings if warning.is_a_gap)
+        failures += [printable(f"{gap.origin}: {gap.text}") for gap in gaps]
     if failures or not results:
         raise AssertionError("\n".join(failures) or "there is no claim to check")

@@ -288,3 +288,6 @@ def test_strict_fails_on_a_chapter_that_is_missing(tmp_path, run):
     (tmp_path / "paper.tex").write_text(r"\input{missing} \[ 1 + 1 = 2 \]")
     assert run("check", tmp_path / "paper.tex")[0] == 0
     assert run("check", tmp_path / "paper.tex", "--strict")[0] == 1
+    sq.assert_holds(tmp_path / "paper.tex")
+    with pytest.raises(AssertionError, match="missing"):
+        sq.assert_holds(tmp_path / "paper.tex", strict=True)
