@@ -5,13 +5,13 @@ solution is only a candidate that the caller must evaluate. The search is bounde
 of work, so that it ends the same way on every machine.
 """
 
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from symqueue.algebra.conditions import AllOf, Condition, Relation, relations
-from symqueue.algebra.decide.signs import essential
-from symqueue.algebra.functions import E
+from symqueue.algebra.decide.signs import NO_FACTS, essential
+from symqueue.algebra.functions import E, power
 from symqueue.algebra.intervals import approximate
 from symqueue.algebra.rational import (
     Atom,
@@ -31,12 +31,66 @@ _MAX_TERMS = 400
 # z3 counts little of its work on resultants, whose cost explodes with degree and variables.
 _MAX_DEGREE = {0: 60, 1: 60, 2: 16, 3: 8}  # by the number of variables; beyond, 6
 _BACKSTOP_MS = 10_000  # z3 does not count all of its work on algebraic numbers
+_PLACES = 30  # decimal places to which an irrational solution is rounded
 
-Answer = dict[Symbol, fmpq] | Literal["unsatisfiable", "unknown"]
+_NoModel = Literal["unsatisfiable", "unknown"]
+Answer = dict[Symbol, fmpq] | _NoModel
 
 
 def solve(condition: Condition, work: int = WORK) -> Answer:
     """Values at which the condition may hold, rounded to rationals; or that there are none."""
+    model = _model(condition, work)
+    if isinstance(model, str):
+        return model
+    return {symbol: number.near for symbol, number in model.items()}
+
+
+def exact_solution(condition: Condition, work: int = WORK) -> dict[Symbol, Value] | None:
+    """Values at which the condition may hold, with roots such as sqrt(2) left unrounded.
+
+    None if no solution is found, or if one of its numbers is neither rational, nor the root of a
+    quadratic, nor a root of x^n = r. As with `solve`, the caller must evaluate the candidate.
+    """
+    model = _model(condition, work)
+    if isinstance(model, str):
+        return None
+    found = {symbol: number.exact() for symbol, number in model.items()}
+    return None if any(value is None for value in found.values()) else found
+
+
+class _Algebraic(NamedTuple):
+    """The root of a polynomial that is closest to a rational number. Without one, that number."""
+
+    near: fmpq
+    polynomial: fmpq_poly | None = None
+
+    def exact(self) -> Value | None:
+        if self.polynomial is None:
+            return self.near
+        for factor, _ in self.polynomial.factor()[1]:
+            for root in _radicals(factor):
+                error, tolerance = root - self.near, fmpq(1, 10 ** (_PLACES - 1))
+                if NO_FACTS.knows(error, "<", tolerance) and NO_FACTS.knows(error, ">", -tolerance):
+                    return root
+        return None
+
+
+def _radicals(irreducible: fmpq_poly) -> list[Value]:
+    """The real roots of a polynomial of degree 1 or 2, or of a x^n + b. Of any other, none."""
+    constant, *middle, leading = irreducible.coeffs()
+    degree = irreducible.degree()
+    if degree == 2:
+        centre = -middle[0] / (2 * leading)
+        square = centre**2 - constant / leading
+        return [centre + side * power(square, fmpq(1, 2)) for side in (1, -1) if square > 0]
+    radicand = -constant / leading
+    if any(middle) or (degree % 2 == 0 and radicand < 0):
+        return []
+    root = power(radicand, fmpq(1, degree))
+    return [root] if degree % 2 else [root, -root]
+
+
+def _model(condition: Condition, work: int) -> dict[Symbol, _Algebraic] | _NoModel:
     if isinstance(condition, bool):
         return {} if condition else "unsatisfiable"
     values = [essential(part).value for part in relations(condition)]
@@ -59,8 +113,11 @@ def solve(condition: Condition, work: int = WORK) -> Answer:
     for variable, term in encoder.terms.items():
         if isinstance(variable, Symbol):
             number = solver.model().eval(term, model_completion=True)
-            number = number.approx(30) if z3.is_algebraic_value(number) else number
-            found[variable] = fmpq(number.as_string())
+            if z3.is_algebraic_value(number):
+                polynomial = fmpq_poly([fmpq(c.as_string()) for c in number.poly()])
+                found[variable] = _Algebraic(fmpq(number.approx(_PLACES).as_string()), polynomial)
+            else:
+                found[variable] = _Algebraic(fmpq(number.as_string()))
     return found
 
 
