@@ -9,6 +9,7 @@ from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.expression import name_tree, tree_of
 from symqueue.formula.source import Source
 from symqueue.formula.tree import Call, Chain, Name, Node, Number, SetOf, Vector, swap
+from symqueue.models.labels import rate_name
 
 _MOST_RULES = 60
 
@@ -40,7 +41,7 @@ def facts_of(model: Any, space: Namespace) -> Iterator[Fact]:
         return own_formula(model, source, space)
 
     def by_label(base: str, sources: Mapping[Any, Source]) -> list[Node]:
-        return _grouped([(name_tree(f"{base}_{k}"), read(x)) for k, x in sources.items()])
+        return _grouped([(name_tree(rate_name(base, k)), read(x)) for k, x in sources.items()])
 
     if graph := getattr(model, "skills", None):
         served = (frozenset(graph.types[i] for i in types) for types in graph.serves)

@@ -15,6 +15,7 @@ from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.expression import name_tree, tree_of
 from symqueue.formula.tree import Add, Name, Neg, Node, Number, map_children, swap, walk
+from symqueue.models.labels import rate_name
 from symqueue.models.markov.finite import FiniteSystem
 
 _MOST_VERTICES = 12  # states, or labels on one side
@@ -51,7 +52,7 @@ def _compatibility(model: Any) -> Graph | None:
         return None
     bases = [*dict.fromkeys(name.partition("_")[0] for name in model.aliases)]
     vertices = [
-        Vertex(tree_of(label), at - len(labels) / 2, row, name_tree(f"{bases[row]}_{label}"))
+        Vertex(tree_of(label), at - len(labels) / 2, row, name_tree(rate_name(bases[row], label)))
         for row, labels in enumerate((graph.types, graph.servers))
         for at, label in enumerate(labels)
     ]

@@ -24,7 +24,9 @@ from symqueue.formula.evaluation.lookup import rate_source
 from symqueue.formula.evaluation.namespace import Namespace, Signature
 from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.source import Source, source_of
+from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.tree import Call, Name, Node, SetOf, Text, Vector
+from symqueue.models.labels import numeric, spellings_of
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
@@ -118,13 +120,23 @@ class System:
             else self.field.exact(value)
         )
 
+    def read_number(self, source: Source) -> Node:
+        """The tree of a rate or a size. A constant that stands for it must be no truth value."""
+        space = self.scope.namespace
+        tree = space.read(source, in_model=True)
+        if isinstance(tree, Name):
+            definition = space.definitions.get(full_name(tree))
+            if definition is not None and definition.source is not None:
+                numeric(definition.source)
+        return tree
+
     def non_negative(
         self, source: Source, variables: Mapping[str, Value] | None = None, what: str = "a rate"
     ) -> Value:
         """The exact value of a rate. One with symbols in it is assumed to be positive."""
         with self.scope.reporting(source):
             scope = self.scope.with_indices(variables) if variables else self.scope
-            value = scope.number(scope.namespace.read(source, in_model=True))
+            value = scope.number(self.read_number(source))
             if not is_number(value) or value < 0:
                 allowed = scope.facts.compare(value, ">")
                 where = (
@@ -149,9 +161,7 @@ class System:
     def size(self, source: Source, what: str, least: int = 0) -> int:
         """A field that must be a whole number, such as a count of servers."""
         with self.scope.reporting(source):
-            count = whole_number(
-                self.scope.number(self.scope.namespace.read(source, in_model=True)), what
-            )
+            count = whole_number(self.scope.number(self.read_number(source)), what)
             self.scope.assume(count >= least, f"{what} must be at least {least}, not {count}")
             return count
 
@@ -172,6 +182,11 @@ class Model:
     def quantities(self) -> Mapping[str, Signature]:
         return self.system.signatures
 
+    @property
+    def spellings(self) -> Mapping[str, str]:
+        """How a name spells each label that is no plain word: "Tier-2" as Tier_2."""
+        return spellings_of(self.words)
+
     def sources(self) -> Iterable[Source]:
         """Every formula of the definition. Their undefined names are the parameters."""
         return [*self.aliases.values(), *self.sizes()]
@@ -190,22 +205,18 @@ class Model:
     @cached_property
     def namespace(self) -> Namespace:
         """The names that formulas about this model may use."""
-        return Namespace({"model": self}, "model")
+        space = Namespace({"model": self}, "model")
+        if not any(source.symbols for source in self.sources()):
+            return space
+        from symqueue.formula.sympy_symbols import with_own_symbols
+
+        return with_own_symbols(space)
 
     def within(self, namespace: Namespace, name: str) -> Self:
         """This model as the one called `name` in a document, with that document's definitions."""
         bound = copy.copy(self)
         bound.__dict__.update(namespace=namespace, _owner=name)
         return bound
-
-    def own_symbols(self, *more: Source) -> dict[str, Any]:
-        """The SymPy symbols that the user gave, by name, so that results come back in them."""
-        given = [symbol for source in (*self.sources(), *more) for symbol in source.symbols]
-        if not given:
-            return {}
-        from symqueue.formula.sympy_bridge import symbol_name
-
-        return {symbol_name(symbol): symbol for symbol in sorted(given, key=str)}
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self.quantities:

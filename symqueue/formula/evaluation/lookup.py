@@ -69,7 +69,7 @@ def name_value(scope: "Scope", node: Name) -> Value:
         )
         if bound or not is_defined(scope, name):
             parts = [subscript_value(scope, part) for part in spread_out(scope, node.subscripts)]
-            texts = [spelt_subscript(p) for p in parts]
+            texts = [scope.namespace.spellings.get(x, x) for x in map(spelt_subscript, parts)]
             literal = [s.text for s in node.subscripts if isinstance(s, Number)]
             name = subscripted(node.base, literal if len(literal) == len(parts) else texts)
             run_together = len(parts) > len(node.subscripts) == 1 and all(

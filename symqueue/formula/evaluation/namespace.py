@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 from symqueue.algebra.rational import Symbol, Value
 from symqueue.errors import SymqueueError, located, suggestion
 from symqueue.formula.names import Vocabulary, canonical
-from symqueue.formula.source import Source, source_of
+from symqueue.formula.source import Source, source_of, spelling_of
 from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.syntax.macros import Macros
 from symqueue.formula.syntax.reading import Reader
@@ -47,6 +47,8 @@ class ModelLike(Protocol):
     def variables(self) -> Sequence[str]: ...
     @property
     def words(self) -> Sequence[str]: ...
+    @property
+    def spellings(self) -> Mapping[str, str]: ...
     @property
     def aliases(self) -> Mapping[str, Source]: ...
     def sources(self) -> Iterable[Source]: ...
@@ -112,7 +114,7 @@ class Namespace:
         found: dict[str, Definition] = {}
         for key, formula in values.items():
             with located(f"{place} {key}"):
-                name = self.name_of(str(key))
+                name = self.name_of(spelling_of(key))
                 if self.models and not (name in self.settable or self.in_family(name)):
                     known = ", ".join(sorted(self.settable)) or "none"
                     hint = suggestion(name, self.settable) or f" (there are: {known})"
@@ -205,7 +207,18 @@ class Namespace:
     def labels(self) -> Mapping[str, str]:
         """The models' word labels, by the names that formulas read them as: s0 by s_0."""
         words = [word for model in self.models.values() for word in model.words]
-        return {canonical(word): word for word in words} | {word: word for word in words}
+        latin = re.compile(r"[A-Za-zÀ-ž].*\w")  # the label λ must not hide the rate lambda
+        spelt = {name: word for word, name in self.spellings.items() if latin.fullmatch(word)}
+        return spelt | {canonical(word): word for word in words} | {word: word for word in words}
+
+    @cached_property
+    def spellings(self) -> Mapping[str, str]:
+        """How a name spells each label that is no plain word."""
+        return dict(pair for model in self.models.values() for pair in model.spellings.items())
+
+    def quoted(self, text: str) -> str:
+        """The label that stands between quotation marks, as typed or by its spelling."""
+        return self.labels.get(text, text) if text in self.spellings.values() else text
 
     @cached_property
     def model_reader(self) -> Reader:
@@ -240,6 +253,9 @@ class Namespace:
             frozenset(self.definitions),
             frozenset(optional),
             not self.models,
+            parameters=self.parameters | {n for n, d in self.definitions.items() if d.setting},
+            counts=self.sizes.union(*(model.variables for model in self.models.values())),
+            reals=self.parameters - self.sizes,
         )
         return Reader(vocabulary, self.macros)
 

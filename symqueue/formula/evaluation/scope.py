@@ -244,7 +244,7 @@ class Scope:
             case Vector(entries):
                 return tuple(map(self.evaluate, entries))
             case Text(text):
-                return text
+                return self.namespace.quoted(text)
         raise Unreadable(f"{plain(node)} has no value")
 
     def _sum(self, terms: tuple[Node, ...]) -> Value:

@@ -5,7 +5,7 @@ rates. A set of pairs that no joint move leaves then orders the two chains at al
 """
 
 import inspect
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -176,6 +176,10 @@ class Coupling(Chain):
         self.words = list(dict.fromkeys([*one.words, *other.words]))
         self.start = chain_guards.read_initial(initial, self.names)
         self.transitions = chain_guards.read_transitions(transitions, self.names)
+
+    @property
+    def spellings(self) -> Mapping[str, str]:
+        return {**self.chains[0].spellings, **self.chains[1].spellings}
 
     def sources(self) -> Iterator[Source]:
         yield from super().sources()

@@ -1,12 +1,14 @@
 """A chain whose states are listed: from edges, a generator matrix, or a Python function."""
 
+import difflib
 import numbers
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
-
-from flint import fmpq
 
 from symqueue.algebra.rational import Value, is_number, total
 from symqueue.errors import Inadmissible, SymqueueError, Undefined, located, suggestion
@@ -16,11 +18,12 @@ from symqueue.formula.source import Source, source_of
 from symqueue.formula.spelling import plain
 from symqueue.limits import within
 from symqueue.models.base import keyed
+from symqueue.models.chain.rounding import Rounding, rounding_of
 from symqueue.models.chain.system import ChainSystem
-from symqueue.models.labels import is_list, not_negative
+from symqueue.models.labels import is_list, not_negative, numeric
 from symqueue.models.markov.finite import State
 
-_ROUNDING = fmpq(1, 10**13)  # of a row of doubles, relative to its diagonal
+_MOST_DOUBTS = 3  # a list with more loose ends than this is meant to have them
 
 
 def state_label(given: Any) -> State:
@@ -32,7 +35,7 @@ def state_label(given: Any) -> State:
     text = str(given) if getattr(given, "is_Symbol", False) else given
     if not isinstance(text, str) or not text.strip():
         raise SymqueueError(f"{given!r} is no state: use a whole number, text, or a list of them")
-    text = " ".join(text.split())
+    text = " ".join(unicodedata.normalize("NFC", text).split())
     whole = r"(0|-?[1-9][0-9]{0,17})"
     if re.fullmatch(rf"{whole}|\( ?{whole}( ?, ?{whole})+ ?\)", text):
         return state_label([int(part) for part in re.findall(r"-?\d+", text)])
@@ -45,7 +48,8 @@ class Graph:
 
     rows: dict[State, list[tuple[State, Source]]] = field(default_factory=dict)
     diagonal: dict[State, Source] = field(default_factory=dict)
-    rounded: set[State] = field(default_factory=set)  # rows that were worked out in doubles
+    rounding: dict[State, Rounding] = field(default_factory=dict)  # of the rows with a diagonal
+    is_open: bool = False  # any name in an edge makes a state, and so does a misspelt one
 
     def add(self, source: State, target: State, rate: Source) -> None:
         self.rows.setdefault(source, []).append((target, rate))
@@ -54,6 +58,37 @@ class Graph:
     def sources(self) -> list[Source]:
         rates = (rate for row in self.rows.values() for _, rate in row)
         return list(dict.fromkeys([*rates, *self.diagonal.values()]))
+
+    def loose_ends(self, start: State | None) -> list[str]:
+        """Remarks on the states that may be misspelt.
+
+        Those are the states that nothing leads to, other than the start, and those that are never
+        left and are named only once.
+        """
+        arrivals = Counter(to for at, row in self.rows.items() for to, _ in row if to != at)
+        remarks = []
+        unreached = [x for x in self.rows if not arrivals[x] and x != start and len(self.rows) > 1]
+        for state in unreached[:_MOST_DOUBTS]:
+            remarks.append(f"nothing leads to the state {values.show(state)}{self._alike(state)}")
+        stuck = [x for x, row in self.rows.items() if not row and arrivals[x] == 1]
+        for state in stuck if len(stuck) <= _MOST_DOUBTS else ():
+            if (hint := self._alike(state)) or start is None:
+                shown = values.show(state)
+                remarks.append(f"the state {shown} is named only once, and is never left{hint}")
+        return remarks
+
+    def _alike(self, state: State) -> str:
+        """A question about the state with the most similar name. Numbered ones are no slips."""
+        if not isinstance(state, str):
+            return ""
+        stem = re.sub(r"\d", "", state)
+        others = {
+            x.casefold(): x
+            for x in self.rows
+            if isinstance(x, str) and re.sub(r"\d", "", x) != stem
+        }
+        near = difflib.get_close_matches(state.casefold(), others, n=1, cutoff=0.7)
+        return f"; is it the same as {values.show(others[near[0]])}?" if near else ""
 
 
 def listed_states(given: Any) -> list[State]:
@@ -78,13 +113,22 @@ def known_state(state: State, states: Mapping[State, Any]) -> State:
     return state
 
 
+def _is_negative(rate: Source) -> bool:
+    text = rate.formula if isinstance(rate.formula, str) else plain(rate.formula)
+    return text.lstrip(" (").startswith("-")
+
+
 def from_edges(edges: Any, states: list[State] | None) -> Graph:
-    """From [source, target, rate] lists, or {(source, target): rate}. Parallel edges add up."""
+    """From [source, target, rate] lists, or {(source, target): rate}. Parallel edges add up.
+
+    A loop with a negative rate is the generator's diagonal, as a sparse matrix lists it.
+    """
     if isinstance(edges, Mapping) and all(isinstance(key, tuple) for key in edges):
         edges = [(*key, rate) for key, rate in edges.items()]
     if isinstance(edges, str | Mapping) or not isinstance(edges, Iterable):
         raise SymqueueError('give a list such as [["up", "down", "lambda"]]', "edges")
-    graph = Graph({state: [] for state in states or ()})
+    graph = Graph({state: [] for state in states or ()}, is_open=not states)
+    given: dict[State, list[tuple[object, Source]]] = {}
     for number, edge in enumerate(edges, 1):
         with located(place := f"edges[{number}]"):
             if isinstance(edge, Mapping):
@@ -95,7 +139,15 @@ def from_edges(edges: Any, states: list[State] | None) -> Graph:
             ends = [state_label(end) for end in edge[:2]]
             for end in ends if states else ():
                 known_state(end, graph.rows)
-            graph.add(ends[0], ends[1], not_negative(source_of(edge[2], place)))
+        rate = source_of(edge[2], place)
+        given.setdefault(ends[0], []).append((edge[2], rate))
+        if ends[0] == ends[1] and _is_negative(rate) and ends[0] not in graph.diagonal:
+            graph.diagonal[ends[0]] = rate
+            graph.rows.setdefault(ends[0], [])
+        else:
+            graph.add(ends[0], ends[1], not_negative(rate))
+    for state in graph.diagonal:
+        graph.rounding[state] = rounding_of(*zip(*given[state], strict=True))
     return graph
 
 
@@ -123,7 +175,11 @@ def from_function(moves: Callable[[Any], Any], starts: list[Any], closed: bool) 
 def _labelled_rows(given: Any, states: list[State] | None) -> dict[State, dict[State, Any]]:
     """Any accepted form of a matrix, as {row: {column: entry}}."""
     if hasattr(given, "columns") and hasattr(given, "to_dict"):  # a pandas DataFrame
-        given = given.to_dict("index")
+        columns = [given[column].to_numpy() for column in given.columns]  # each keeps its type
+        given = {
+            label: {name: column[i] for name, column in zip(row, columns, strict=True)}
+            for i, (label, row) in enumerate(given.to_dict("index").items())
+        }
     if isinstance(given, Mapping):
         if not all(isinstance(row, Mapping) for row in given.values()):
             raise SymqueueError('each row must be a table, such as up = { down = "lambda" }')
@@ -140,6 +196,8 @@ def _labelled_rows(given: Any, states: list[State] | None) -> dict[State, dict[S
         entries = list(given.todok().items())
     else:
         matrix = given.tolist() if hasattr(given, "tolist") else given
+        if str(kind := getattr(given, "dtype", "")) in ("float16", "float32") and given.ndim == 2:
+            matrix = [list(map(kind.type, row)) for row in matrix]  # type: ignore[union-attr]
         if not is_list(matrix) or not all(map(is_list, matrix)):
             raise SymqueueError(
                 "give the rows of a square matrix; a model file may name a CSV file"
@@ -166,21 +224,23 @@ def from_generator(given: Any, states: list[State] | None) -> Graph:
         rows = _labelled_rows(given, states)
     graph = Graph({state: [] for state in rows})
     for state, row in rows.items():
+        entries, sources = [], []
         for column, entry in row.items():
             if entry is None or (isinstance(entry, str) and not entry.strip()):
                 continue
-            if column != state and isinstance(entry, numbers.Number) and entry == 0:
+            is_zero = isinstance(entry, numbers.Number) and entry == 0 and entry is not False
+            if column != state and is_zero:
                 continue
             place = f"generator: the row of state {values.show(state)}"
-            source = source_of(entry, f"{place}, the column of {values.show(column)}")
+            source = numeric(source_of(entry, f"{place}, the column of {values.show(column)}"))
             if column == state:
                 graph.diagonal[state] = source_of(entry, place)
             else:
                 graph.add(state, column, source)
-            text = plain(source.formula) if source.text is None else source.text  # type: ignore[arg-type]
-            long = re.search(r"\.\d", text) and re.search(r"[1-9][\d.]{13}", text)
-            if long or isinstance(entry, float) or getattr(entry, "is_Float", False):
-                graph.rounded.add(state)
+            entries.append(entry)
+            sources.append(source)
+        if state in graph.diagonal:
+            graph.rounding[state] = rounding_of(entries, sources)
     return graph
 
 
@@ -193,6 +253,15 @@ class EdgeSystem(ChainSystem):
         for state, source in self.graph.diagonal.items():
             self._check_row(state, source)
 
+    @cached_property
+    def _loose_ends(self) -> list[str]:
+        return self.graph.loose_ends(self.model.start) if self.graph.is_open else []
+
+    def admit(self, scope: Scope) -> None:
+        super().admit(scope)
+        for remark in self._loose_ends:
+            scope.remark(remark)
+
     def _diagonal(self, source: Source) -> Value:
         with self.scope.reporting(source):
             return self.scope.number(self.scope.namespace.read(source, in_model=True))
@@ -202,8 +271,8 @@ class EdgeSystem(ChainSystem):
         excess = self._diagonal(source) + out
         if excess == 0:
             return
-        rounded = state in self.graph.rounded and is_number(excess) and is_number(out)
-        if rounded and abs(excess) <= out * _ROUNDING:
+        are_numbers = is_number(excess) and is_number(out)
+        if are_numbers and self.graph.rounding[state].explains(excess, out):
             self.scope.remark("the diagonal is off by rounding; the other entries are used")
             return
         raise SymqueueError(
@@ -225,6 +294,11 @@ class EdgeSystem(ChainSystem):
             return "; the columns sum to 0, so the matrix may be transposed"
         if all(found == 0 for found in diagonal.values()):
             return "; leave the diagonal empty to have it filled in"
+        if all(is_number(x) and is_number(rows[at]) for at, x in diagonal.items()):
+            if all(abs(rows[at]) * 50 <= -x for at, x in diagonal.items()):
+                return "; if that is rounding, leave the diagonal empty to have it filled in"
+            if len(rows) == 3 and all(x >= 0 for x in diagonal.values()):
+                return "; if this is a list of edges, give it the header from,to,rate"
         return ""
 
     def candidates(self) -> Iterable[State]:

@@ -1,18 +1,20 @@
 """Any finite continuous-time Markov chain."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from symqueue.errors import SymqueueError, located
 from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.source import Source, source_of
+from symqueue.formula.tree import Text
 from symqueue.models.base import Model
 from symqueue.models.chain import edges as chain_edges
 from symqueue.models.chain import guards as chain_guards
 from symqueue.models.chain.edges import EdgeSystem, Graph
 from symqueue.models.chain.guards import GuardedSystem, Transition
 from symqueue.models.chain.system import ChainSystem
-from symqueue.models.labels import is_list, not_negative
+from symqueue.models.labels import is_list, not_negative, numeric, spelling, spellings_of
 
 # As labels these would hide what every formula about a chain needs; they are written in quotes.
 _RESERVED = ("pi", "Prob", "state")
@@ -81,12 +83,32 @@ class Chain(Model):
             chain_guards.read_domain(domain, f"variables.{name}")
             for name, domain in zip(self.names, variables.values(), strict=True)
         )
-        self.start: Any = chain_guards.read_initial(initial, self.names)
-        self.transitions = chain_guards.read_transitions(transitions, self.names)
+        start = chain_guards.read_initial(initial, self.names)
+        self.start: Any = start and self._with_labels(start)
+        self.transitions = [
+            transition._replace(to=self._with_labels(transition.to))
+            for transition in chain_guards.read_transitions(transitions, self.names)
+        ]
         self.variables = list(dict.fromkeys([*self.names, "state"]))
         self.words = _words(domain for domain in self.domains if isinstance(domain, tuple))
         if both := [name for name in self.names if name in self.words]:
             raise SymqueueError(f"{both[0]} is both a variable and a value", "variables")
+
+    def _with_labels(self, values: Mapping[int, Source]) -> dict[int, Source]:
+        """The variables' new values, in which a label such as Tier-2 is not taken for a formula."""
+        found = dict(values)
+        for position, source in values.items():
+            domain, text = self.domains[position], " ".join((source.text or "").split())
+            if isinstance(domain, tuple) and text in domain and spelling(text) != text:
+                found[position] = Source(Text(text), source.place)
+            elif isinstance(domain, Source) and re.search(r"\.\.(?! *1 *$)", domain.text or ""):
+                numeric(source)  # true and false stand for numbers only in the range 0..1
+        return found
+
+    @property
+    def spellings(self) -> Mapping[str, str]:
+        """Listed states have none, so that the state "fail rate" leaves fail_rate a parameter."""
+        return {} if self.graph else spellings_of(self.words)
 
     def _list(self, graph: Graph, variables: Any, initial: Any) -> None:
         if not graph.rows:

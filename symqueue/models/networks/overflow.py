@@ -36,6 +36,7 @@ from symqueue.models.labels import (
     named_rates,
     not_negative,
     rate_name,
+    spelling,
 )
 from symqueue.models.markov.dynamics import DynamicSystem
 from symqueue.solvers.product_form.subsets import changed
@@ -278,7 +279,7 @@ class RepackedSystem(OverflowSystem):
         )
 
     def steps(self) -> list[Step]:
-        rates = [(show(k), f"entry(y, {n})") for n, k in enumerate(self.model.classes, 1)]
+        rates = [(spelling(k), f"entry(y, {n})") for n, k in enumerate(self.model.classes, 1)]
         form = "*".join(f"(lambda_{k}/mu_{k})^{y}/{y}!" for k, y in rates)
         return [
             Step(
@@ -324,7 +325,7 @@ class Overflow(Model):
             service, self.classes, "service", "mu"
         )
         self.words = [k for k in self.classes if isinstance(k, str)]
-        seats = (f"X_{{{row},{k}}}" for row in (1, 2) for k in self.classes)
+        seats = (f"X_{{{row},{spelling(k)}}}" for row in (1, 2) for k in self.classes)
         self.variables = ["X", "Y", *seats, *(rate_name("Y", k) for k in self.classes)]
 
     def sizes(self) -> Iterable[Source]:

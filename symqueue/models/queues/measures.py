@@ -42,7 +42,7 @@ class QueueSystem(BirthDeathSystem):
         for role, (letter, given) in self.model.counts.items():
             source = rate_source(scope, letter, given) if letter else given
             with scope.reporting(source):
-                size = found[role] = scope.number(scope.namespace.read(source, in_model=True))
+                size = found[role] = scope.number(self.read_number(source))
             with located(source.place):
                 if is_number(size):
                     whole_number(size, "a size")

@@ -25,6 +25,7 @@ from symqueue.models.labels import (
     named_rates,
     not_negative,
     rate_name,
+    spelling,
 )
 from symqueue.models.queues.measures import BufferSystem, LinkSystem, StationSystem
 
@@ -151,7 +152,7 @@ class Queue(Model):
         self.aliases |= named_rates(arrival, self.classes, "arrival", "lambda")
         self.aliases |= named_rates(service, self.classes, "service", "mu")
         self.rates = list(self.aliases)
-        return list(map(str, self.classes))
+        return list(map(spelling, self.classes))
 
     def _link(self, arrival: Any, service: Any, given: dict[str, Any]) -> None:
         self.system = LinkSystem

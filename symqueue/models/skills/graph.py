@@ -7,7 +7,7 @@ from typing import Any
 from symqueue.algebra.rational import Value
 from symqueue.errors import SymqueueError, located
 from symqueue.models.base import System, quantity
-from symqueue.models.labels import Label, find, in_order, is_list, label_of
+from symqueue.models.labels import Label, as_typed, find, in_order, is_list, label_of
 
 
 @dataclass(frozen=True)
@@ -49,15 +49,17 @@ def read_skills(given: Any, arrival: Any = None) -> Skills:
             raise SymqueueError("at least one server must have a skill")
     if isinstance(arrival, Mapping):
         with located("arrival"):
-            extra = [label for label in map(label_of, arrival) if label not in types]
-            if extra and not set(types) <= set(map(label_of, arrival)):
+            named = [as_typed(key, types) for key in arrival]
+            extra = [label for label in named if label not in types]
+            if extra and not set(types) <= set(named):
                 find(
                     extra[0], in_order(types), "customer type"
                 )  # more likely a slip than a new type
             types += extra
     elif is_list(arrival) and set(types) <= set(range(1, len(arrival) + 1)):
         types = list(range(1, len(arrival) + 1))
-    servers, ordered = in_order(list(table)), in_order(types)
+    with located("skills"):
+        servers, ordered = in_order(list(table)), in_order(types)
     position = {label: i for i, label in enumerate(ordered)}
     return Skills(
         servers, ordered, tuple(frozenset(position[i] for i in table[j]) for j in servers)

@@ -204,7 +204,7 @@ def latex(node: Node) -> str:
         case Text(text) if re.fullmatch(r"[A-Za-z]_\d+", text):
             return latex(name_tree(text))
         case Text(text):
-            return _upright(text)
+            return _as_text(text) if re.search(r"\w-\w", text) else _upright(text)
         case Name(base, subscripts, owner):
             head, scripted, tail = base.partition("_")
             is_words = len(head) > 2 and head.isalpha() and head not in GREEK and tail.islower()
