@@ -28,7 +28,7 @@ def load(
     """
     file = Path(path)
     suffix = file.suffix.lower()
-    if suffix in (".csv", ".tsv"):
+    if suffix in (".csv", ".tsv", ".edgelist"):
         from symqueue.readers.csv.matrices import read_generator
 
         document = read_generator(file)
@@ -36,6 +36,8 @@ def load(
         from symqueue.readers.prism.model import read_prism
 
         document = read_prism(file)
+    elif suffix in (".xlsx", ".xls", ".ods", ".numbers"):
+        raise SymqueueError("a workbook cannot be read; save its sheet as CSV", str(file))
     elif suffix in PAPERS:
         from symqueue.readers.paper.document import read_paper
 

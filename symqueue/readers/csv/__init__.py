@@ -1,1 +1,1 @@
-"""Generators and skill matrices from CSV files."""
+"""Generators, lists of edges and skill matrices from CSV files."""

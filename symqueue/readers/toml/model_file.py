@@ -1,10 +1,11 @@
 """A TOML model file into a document."""
 
+import decimal
 import inspect
 import re
 import tomllib
 from collections.abc import Mapping
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,8 @@ from symqueue.readers.toml.schema import (
     convert,
     listed,
 )
+
+_STRICT = decimal.Context(traps=[InvalidOperation])  # whatever the caller's own context traps
 
 
 def read_model_file(path: Path, allow_outside: bool = False) -> Document:
@@ -55,11 +58,20 @@ def read_model_file(path: Path, allow_outside: bool = False) -> Document:
     ).validated()
 
 
+def _decimal(text: str) -> Decimal:
+    try:
+        return Decimal(text, _STRICT)
+    except InvalidOperation:
+        raise TooLarge(f"the exponent of {text[:40]} is over the digits limit") from None
+
+
 def _parse(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text.replace("\xa0", " "), parse_float=Decimal)
+        return tomllib.loads(text.replace("\xa0", " "), parse_float=_decimal)
     except RecursionError:
         raise TooLarge("its lists or tables are over the nesting limit") from None
+    except TooLarge:
+        raise
     except ValueError as error:
         line = re.search(r"line (\d+)", str(error))
         faulty = text.split("\n")[int(line[1]) - 1] if line else text.rpartition("\n")[2]
@@ -114,7 +126,7 @@ def _model(
     for name in ("first", "second"):  # a coupling's chains
         if isinstance(fields.get(name), str):
             fields[name] = earlier.get(fields[name], fields[name])
-    for name in ("skills", "generator"):
+    for name in ("skills", "generator", "edges"):
         if isinstance(fields.get(name), str):
             from symqueue.readers.csv.matrices import fields_from_csv
 
