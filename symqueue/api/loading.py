@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from symqueue.errors import SymqueueError, suggestion
 from symqueue.models.base import Model
 from symqueue.readers.document import Document, document_of
-from symqueue.readers.files import PAPERS
+from symqueue.readers.files import PAPERS, PRISM_MODELS, PRISM_PROPERTIES
 
 Subject: TypeAlias = Model | Document | str | PathLike[str] | None
 
@@ -32,7 +32,7 @@ def load(
         from symqueue.readers.csv.matrices import read_generator
 
         document = read_generator(file)
-    elif suffix in (".prism", ".sm"):
+    elif suffix in (*PRISM_MODELS, *PRISM_PROPERTIES):
         from symqueue.readers.prism.model import read_prism
 
         document = read_prism(file)

@@ -78,19 +78,38 @@ def working(limit: list[str] | None, jobs: int = 1, scheduler: str | None = None
         yield
 
 
+def properties_among(file: Path, expressions: list[str] | None) -> str | None:
+    """Take a PRISM model's file of properties, by its name or as text, out of the expressions."""
+    from symqueue.readers.files import PRISM_MODELS, PRISM_PROPERTIES
+
+    if file.suffix.lower() not in PRISM_MODELS:
+        return None
+    from symqueue.readers.prism.property_files import has_declarations
+
+    for given in expressions or []:
+        if expressions and (given.lower().endswith(PRISM_PROPERTIES) or has_declarations(given)):
+            expressions.remove(given)
+            return given
+    return None
+
+
 def opened(
     file: Path | None,
     settings: list[str] | None,
     symbolic: list[str] | None = None,
     allow_outside: bool = False,
+    properties: str | None = None,
 ) -> "Document":
     from symqueue.api.loading import as_document, load
 
-    document = (
-        load(file, symbolic=symbolic or (), allow_outside=allow_outside)
-        if file
-        else as_document(None)
-    )
+    if file and properties:
+        from symqueue.readers.prism.model import with_properties
+
+        document = with_properties(file, properties).freed(symbolic or ())
+    elif file:
+        document = load(file, symbolic=symbolic or (), allow_outside=allow_outside)
+    else:
+        document = as_document(None)
     return document.set(pairs(settings, "--set"))
 
 
@@ -104,6 +123,13 @@ def terminal() -> "ReportTerminal":
 
 def say(text: str) -> None:
     print(text, flush=True)
+
+
+def print_file(text: str) -> None:
+    """Print the text of a file. What goes to a pipe is UTF-8, as it would be on the disk."""
+    if hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    say(text.rstrip("\n"))
 
 
 def complain(text: str) -> None:

@@ -10,6 +10,8 @@ MARKDOWN = (".md", ".markdown", ".qmd", ".rmd")
 NOTEBOOK = ".ipynb"
 PLAIN_TEXT = ".txt"
 PAPERS = (".tex", ".ltx", *MARKDOWN, NOTEBOOK, PLAIN_TEXT)
+PRISM_MODELS = (".prism", ".sm", ".pm", ".nm")
+PRISM_PROPERTIES = (".props", ".csl", ".pctl")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

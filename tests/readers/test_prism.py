@@ -111,6 +111,74 @@ def test_renaming_reaches_inside_formulas_and_rates_multiply(load):
     assert sq.derive(document, "states") == 5
 
 
+def test_an_infinite_mean_is_above_every_bound(load):
+    document = load(RACE)
+    assert not sq.derive(document, "R<10 [ F s=3 ]")
+    assert sq.derive(document, "R>=10 [ F s=3 ] & R=? [ F s=3 ] != 1 & P<=1 [ F s=3 ]")
+
+
+def test_a_renaming_reaches_functions(load):
+    text = "ctmc module a x : [0..1]; [] true -> min(1, 3 - 2*x) : (x'=1-x); endmodule"
+    document = load(text + " module b = a [x=y, min=max] endmodule")
+    assert sq.derive(document, "S=? [ x=1 ]") == sp.Rational(1, 2)
+    assert sq.derive(document, "S=? [ y=1 ]") == sp.Rational(3, 4)
+
+
+@pytest.mark.parametrize("numeric", [False, True])
+def test_a_negative_reward_has_no_total(load, numeric):
+    document = load(RACE + 'rewards "loss" true : -2; endrewards')
+    assert float(sq.derive(document, 'R{"loss"}=? [ S ]', numeric=numeric)) == -2
+    assert float(sq.derive(document, 'R{"loss"}=? [ F s>0 ]', numeric=numeric)) == -0.5
+    with pytest.raises(sq.SymqueueError, match="not negative"):
+        sq.derive(document, 'R{"loss"}=? [ C ]', numeric=numeric)
+
+
+PROPERTIES = """
+const int goal = 3; // a comment; with a semicolon
+const double limit;
+label "done" =
+    s = goal;
+"reach": P=? [ F "done" ]
+P=? [ F<=limit
+      s>0 ];
+1 - "reach";
+"likely": P>0.5 [ F "done" ];
+filter(max, P=? [ F s=1 ]);
+"""
+
+
+@pytest.fixture
+def properties(tmp_path):
+    (tmp_path / "race.pm").write_text(RACE)
+    (tmp_path / "race.props").write_text(PROPERTIES)
+    return tmp_path / "race.props"
+
+
+def test_a_file_of_properties_finds_its_model(properties, run):
+    with pytest.warns(UserWarning, match="race.props:11: filter"):
+        document = sq.load(properties, set={"limit": 2})
+    quarter = sp.Rational(1, 4)
+    assert [*sq.derive(document).values()] == [3 * quarter, 1 - sp.exp(-8), quarter, sp.true]
+    assert sq.derive(document, '"reach"', set={"goal": 1}) == quarter
+    status, out, _ = run("check", properties)
+    assert (status, "likely: proved" in out) == (0, True)
+
+
+def test_a_file_of_properties_after_its_model(properties, run):
+    for given in (properties, PROPERTIES):
+        status, out, _ = run("derive", properties.with_suffix(".pm"), given, "--set", "goal=1")
+        assert (status, out.split("\n")[0][-5:]) == (0, "= 1/4")
+
+
+def test_properties_without_their_model_or_with_a_fault(properties):
+    properties.write_text("\nconst int a = b;")
+    with pytest.raises(sq.SymqueueError, match=r"race\.props: line 2: b is not declared"):
+        sq.load(properties)
+    properties.with_suffix(".pm").unlink()
+    with pytest.raises(sq.SymqueueError, match="one PRISM model beside them"):
+        sq.load(properties)
+
+
 def test_an_index_picks_a_variable(load):
     text = "ctmc module m x1 : [0..1]; [] true -> 1+x1 : (x1'=1-x1); endmodule"
     text += " module k = m [x1=x2] endmodule"
@@ -121,6 +189,10 @@ def test_an_index_picks_a_variable(load):
     ("asked", "expected"),
     [
         ("P=? [ F s=3 ]", "3/4"),
+        ("P=? [ (F s=3) ]", "3/4"),
+        ("P=? [ ((s=0) | (s=2) U (s=3)) ]", "3/4"),
+        ("P=? [ !(F s=3) ]", "1/4"),
+        ("P=? [ F<1 min(s)>0 ]", "1 - exp(-4)"),
         ("P=? [ s=0 U s=3 ]", "0"),
         ("P=? [ G s!=1 ]", "3/4"),
         ("P=? [ s!=3 W s=2 ]", "1"),
@@ -156,6 +228,7 @@ def test_paths_and_rewards(load, asked, expected):
         ("true | false & false ? 1 : false ? 2 : 3", 1),
         ("(false => false) <=> 1<2=true ? 5 : 6", 5),
         ("mod(-1, 3) + func(max, 1, 2, 3) + pow(2, 3) + 2^2", 17),
+        ("min(4) + max(1) + pow(2.0, -1) * 2 + round(-1.5) + (0=0 ? 0 : mod(1, 0))", 5),
         ("floor(2.5) + ceil(.5) + round(1.5) + log(8, 2) + 1e1", 18),
     ],
 )
@@ -203,6 +276,15 @@ def test_a_faulty_model_is_refused_with_its_cause(load, old, new, message):
         ("P=? [ F n=0 {n=1} ]", "filter"),
         ('S=? [ "ful" ]', "did you mean full"),
         ('R{"size"}=? [ S ]', "there are length, lost, cost"),
+        ("P=? [ F<0 n=0 ]", "needs 0 > 0"),
+        ("P=? [ F<K-2 n=0 ]", "needs K - 2 > 0"),
+        ("P=? [ F[2,1] n=0 ]", "must not be negative"),
+        ("P>1.5 [ F n=0 ]", "needs 0 <= 1.5 <= 1"),
+        ("S>=-1 [ n=0 ]", "needs 0 <= -1 <= 1"),
+        ("S<mu2 [ n=0 ]", "needs 0 <= mu_2 <= 1"),
+        ("S=? [ mod(n,-2)=0 ]", "needs -2 > 0"),
+        ("S=? [ mod(3,n)=0 ]", "needs n > 0"),
+        ("S=? [ pow(2,n-1)=1 ]", "needs n - 1 >= 0"),
         ("S=? [ n ]", "a condition should stand here"),
     ],
 )

@@ -4,7 +4,16 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from symqueue.algebra.conditions import Condition, all_of, any_of, is_condition, negate
+from symqueue.algebra.calculus.canonical import sums_cancel
+from symqueue.algebra.conditions import (
+    SIGNS,
+    Condition,
+    Relation,
+    all_of,
+    any_of,
+    is_condition,
+    negate,
+)
 from symqueue.algebra.decide.signs import Facts, is_integer
 from symqueue.algebra.rational import Value, tidy
 from symqueue.errors import Diverges, Unreadable
@@ -72,7 +81,13 @@ def compare(facts: Facts, left: Value, right: Value, operator: str) -> Condition
         small, large = (frozenset(map(definite, as_set(side))) for side in (left, right))
         return small < large if operator == "subset" else small <= large
     if is_scalar(left) and is_scalar(right):
-        return facts.compare(left, operator, right)
+        condition = facts.compare(left, operator, right)
+        if isinstance(condition, Relation) and sums_cancel(condition.value, facts):
+            return facts.compare(0, operator)
+        return condition
+    infinite = [isinstance(side, Node) and side == INFINITY for side in (left, right)]
+    if any(infinite) and operator in SIGNS and (is_scalar(left) or is_scalar(right)):
+        return infinite[0] - infinite[1] in SIGNS[operator]  # a mean that is infinite
     if operator == "!=":
         return negate(compare(facts, left, right, "="))
     if isinstance(left, tuple) or isinstance(right, tuple):

@@ -236,6 +236,8 @@ class Scope:
             case Cases(options, conditions):
                 holds = (i for i, condition in enumerate(conditions) if self.condition(condition))
                 chosen = next(holds, len(conditions))
+                if chosen == len(options) == 1:
+                    raise Undefined(f"{plain(options[0])} needs {plain(conditions[0])} here")
                 if chosen == len(options):
                     raise Undefined("none of the cases applies")
                 return self.evaluate(options[chosen])

@@ -183,10 +183,18 @@ class PrismSystem(DynamicSystem):
         return self.mean(lambda state: earned.get(index[state], 0))
 
     @quantity(of_state=(1,), needs_law=False)
-    def earned(self, name: Value, event: StateFunction | None = None) -> Number | Node:
+    def earned(
+        self, name: Value, event: StateFunction | None = None, *, scope: Scope
+    ) -> Number | Node:
         """The mean reward earned until an event, or without one for ever: R=? [ F ... ], [ C ]."""
         rewards = self._earning(name)
         if event is None:
+            for gain in dict.fromkeys(map(self.field.exact, rewards.values())):
+                scope.require(
+                    scope.facts.compare(gain, ">="),
+                    f"a total reward needs rewards that are not negative, not {values.show(gain)}",
+                )
+            rewards = {i: gain for i, gain in rewards.items() if gain != 0}
             targets = {i for c in self._closed if not any(j in rewards for j in c) for i in c}
         else:
             targets = self.event(event)

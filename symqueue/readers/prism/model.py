@@ -4,11 +4,16 @@ Its constants become the document's definitions, and those without a value its p
 and labels are definitions too, so that ordinary expressions may use them.
 """
 
+import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lark import Token, Tree
+
 from symqueue.algebra.rational import Symbol
+from symqueue.checking.claims import Claim
 from symqueue.errors import SymqueueError, located, suggestion
 from symqueue.formula.evaluation.namespace import Definition
 from symqueue.formula.names import canonical
@@ -17,9 +22,10 @@ from symqueue.formula.tree import Node, Number
 from symqueue.models.prism.model import Prism
 from symqueue.models.prism.modules import Command, Reward, Update, Variable
 from symqueue.readers.document import Document
-from symqueue.readers.files import read_text
+from symqueue.readers.files import PRISM_PROPERTIES, read_text
 from symqueue.readers.prism.names import Names, Renaming, renamed
 from symqueue.readers.prism.properties import Translator
+from symqueue.readers.prism.property_files import model_beside, split_properties
 from symqueue.readers.prism.syntax import parse_model
 
 _BUILT_IN_LABELS = ("init", "deadlock")
@@ -27,9 +33,56 @@ _TIMES = ("T", "t")  # constants that property files usually declare
 
 
 def read_prism(path: Path) -> Document:
+    """A model, or a file of properties together with the model beside it."""
+    if path.suffix.lower() in PRISM_PROPERTIES:
+        read_text(path)  # its own faults come before a missing model
+        return with_properties(model_beside(path), str(path))
+    return _document(_declarations(path), path.stem, str(path))[0]
+
+
+def with_properties(model: Path, properties: str) -> Document:
+    """A model with the constants and labels of a file of properties, given by name or as text.
+
+    The properties are its results, and those that are true or false are also its claims.
+    """
+    is_a_name = properties.lower().endswith(PRISM_PROPERTIES)
+    text = read_text(Path(properties)) if is_a_name else properties
+    place = properties if is_a_name else "properties"
+    declarations, (own, entries) = _declarations(model), split_properties(text)
+    _document(declarations, model.stem, str(model))  # so that any later fault is the properties'
+    with located(place):
+        declarations += parse_model(own).children
+        document, translate = _document(declarations, model.stem, place)
+    results, claims, omitted = [], [], []
+    for entry in entries:
+        try:
+            with located(at := f"{place}:{entry.line}"):
+                found = translate.define(entry.name, entry.text)
+        except SymqueueError as error:
+            if "not supported" not in error.message:
+                raise
+            omitted.append(f"{at}: {error.message}, so this property is left out")
+            warnings.warn(omitted[-1], stacklevel=2)
+            continue
+        results.append(replace(found, place=at))
+        if found.is_condition:
+            claims.append(Claim(found, entry.name or f"property {len(results)}", place=at))
+    if entries and not results:
+        raise SymqueueError("none of these properties is supported", place)
+    return replace(document, results=tuple(results), claims=tuple(claims), remarks=tuple(omitted))
+
+
+def _declarations(path: Path) -> list[Tree[Token]]:
     text = read_text(path)
     with located(str(path)):
-        reading = _Reading(parse_model(text).children)
+        return list(parse_model(text).children)
+
+
+def _document(
+    declarations: list[Tree[Token]], title: str, place: str
+) -> tuple[Document, Translator]:
+    with located(place):
+        reading = _Reading(declarations)
         model = reading.model()
     names = reading.names
     names.labels = {*model.labels, *_BUILT_IN_LABELS}
@@ -39,7 +92,7 @@ def read_prism(path: Path) -> Document:
     whole = (name for name, kind in model.constants.items() if kind == "int")
     space = space.declare([*map(space.symbol, times), *(Symbol(n, integer=True) for n in whole)])
     translate = Translator(names, {*model.constants, *model.formulas})
-    return Document(space, title=path.stem, place=str(path), translate=translate).validated()
+    return Document(space, title=title, place=place, translate=translate).validated(), translate
 
 
 def _line(token: Any) -> str:
@@ -148,7 +201,9 @@ class _Reading:
 
     def _command(self, module: _Module, head: Any, guard: Node, *updates: Any) -> Command:
         action = renamed(_action(head), module.renaming)
-        place = _line(head.children[0]) + f", as {module.name}" * bool(module.renaming)
+        place = _line(head.children[0])
+        if module.renaming:
+            place += f", as {module.name}"
         with located(place):
             guard = self.names.resolve(guard, "bool", module.renaming)
             return Command(
@@ -171,7 +226,9 @@ class _Reading:
             is_free = not (
                 self.names.is_taken(name) or name in _TIMES or hasattr(Prism.system, name)
             )
-            labels[name] = self._define(token, name * is_free, tree, "bool", constant=False)
+            labels[name] = self._define(
+                token, name if is_free else "", tree, "bool", constant=False
+            )
         return labels
 
     def _rewards(self, actions: set[str]) -> list[tuple[str, list[Reward]]]:

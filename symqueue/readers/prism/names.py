@@ -5,7 +5,10 @@ A name takes the package's spelling, so that `mu2` is the `mu_2` of formulas and
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from itertools import pairwise
 
+from symqueue.algebra.conditions import SIGNS
 from symqueue.errors import SymqueueError, Unreadable, suggestion
 from symqueue.formula.names import canonical
 from symqueue.formula.spelling import plain
@@ -28,6 +31,7 @@ from symqueue.limits import within
 Renaming = Sequence[Mapping[str, str]]  # applied one after the other
 
 _ARGUMENTS = {"floor": 1, "ceil": 1, "round": 1, "pow": 2, "mod": 2, "log": 2}
+_FUNCTIONS = ("min", "max", *_ARGUMENTS)
 _KINDS = {"bool": "a condition", "int": "a whole number", "double": "a number"}
 
 
@@ -45,6 +49,7 @@ class Names:
         self.variables: dict[str, str] = {}
         self.formulas: dict[str, Node] = {}
         self.labels: set[str] | None = None  # known only to properties
+        self.properties: dict[str, tuple[Node, str]] = {}  # the named ones so far, with their types
         self._spellings: dict[str, str] = {}
         self._visits = 0
 
@@ -68,11 +73,17 @@ class Names:
         self, node: Node, wanted: str | None, renaming: Renaming = (), constant: bool = False
     ) -> Node:
         """An expression of the type `wanted`. With `constant`, it may read no variable."""
-        self._visits = 0
-        tree, kind = self._typed(node, renaming, constant, 0)
+        tree, kind = self.with_type(node, renaming, constant)
         if wanted:
             _expect(wanted, [(tree, kind)])
         return tree
+
+    def with_type(
+        self, node: Node, renaming: Renaming = (), constant: bool = False
+    ) -> tuple[Node, str]:
+        """An expression, resolved, and its type: "bool", "int" or "double"."""
+        self._visits = 0
+        return self._typed(node, renaming, constant, 0)
 
     def _typed(
         self, node: Node, renaming: Renaming, constant: bool, depth: int
@@ -82,6 +93,8 @@ class Names:
         within("nesting", depth, "an expression, or a formula that uses itself,")
         if isinstance(node, Name):
             return self._name(node.base, renaming, constant, depth)
+        if isinstance(node, Text) and node.text in self.properties:
+            return self.properties[node.text]
         if isinstance(node, Text):
             return node, self._label(node.text)
         if isinstance(node, Call):  # a property's operator, whose parts are resolved already
@@ -93,9 +106,13 @@ class Names:
             return parts[-1][0]
 
         tree = map_children(node, visit)
+        if isinstance(tree, Apply) and tree.function in _FUNCTIONS:
+            function = renamed(tree.function, renaming)
+            if function not in _FUNCTIONS:
+                raise Unreadable(f"{tree.function} is renamed to {function}, which is no function")
+            tree = Apply(function, tree.arguments)
         kind = _kind(tree, parts)
-        is_power = isinstance(tree, Apply) and tree.function == "pow"
-        return Pow(*tree.arguments) if is_power else tree, kind
+        return _as_in_prism(tree, kind), kind
 
     def _name(self, name: str, renaming: Renaming, constant: bool, depth: int) -> tuple[Node, str]:
         if name in self.formulas:  # expanded first, so that a renaming reaches inside
@@ -117,6 +134,31 @@ class Names:
         if label not in self.labels:
             raise Unreadable(f'there is no label "{label}"{suggestion(label, self.labels)}')
         return "bool"
+
+
+def provided(value: Node, condition: Chain) -> Node:
+    """A value that exists only under a condition, which is dropped if its numbers meet it."""
+    numbers = [Decimal(x.text) for x in condition.operands if isinstance(x, Number)]
+    if len(numbers) == len(condition.operands):
+        pairs = zip(pairwise(numbers), condition.operators, strict=True)
+        if all((a > b) - (a < b) in SIGNS[operator] for (a, b), operator in pairs):
+            return value
+    return Cases((value,), (condition,))
+
+
+def _as_in_prism(node: Node, kind: str) -> Node:
+    """An operation as PRISM has it: a modulus is positive, and a whole power is whole."""
+    match node:
+        case Apply("min" | "max", (only,)):
+            return only
+        case Apply("mod", (_, modulus)):
+            return provided(node, Chain((modulus, Number("0")), (">",)))
+        case Apply("pow", (base, exponent)) | Pow(base, exponent):
+            power = Pow(base, exponent)
+            if kind == "int":
+                return provided(power, Chain((exponent, Number("0")), (">=",)))
+            return power
+    return node
 
 
 def _expect(wanted: str, parts: Iterable[tuple[Node, str]]) -> None:
@@ -141,7 +183,7 @@ def _kind(node: Node, parts: Sequence[tuple[Node, str]]) -> str:
         case Logic() | Apply("true" | "false"):
             _expect("bool", parts)
             return "bool"
-        case Chain(_, (operator,)):
+        case Chain(_, (operator, *_)):
             _expect(
                 "bool" if parts[0][1] == "bool" and operator in ("=", "!=") else "double", parts
             )
@@ -154,10 +196,9 @@ def _kind(node: Node, parts: Sequence[tuple[Node, str]]) -> str:
             return "bool"
         case Apply(function, arguments):
             count = _ARGUMENTS.get(function)
-            if len(arguments) != (count or max(len(arguments), 2)):
-                raise Unreadable(
-                    f"{function} takes {count or 'two or more'} argument{'s' * (count != 1)}"
-                )
+            if count is not None and len(arguments) != count:
+                wanted = "one argument" if count == 1 else "two arguments"
+                raise Unreadable(f"{function} takes {wanted}")
             _expect("int" if function == "mod" else "double", parts)
             return "int" if count == 1 else "double" if function == "log" else _common(parts)
     kind = _common(parts)

@@ -22,7 +22,7 @@ from symqueue.formula.tree import (
     Text,
     children,
 )
-from symqueue.readers.prism.names import Names
+from symqueue.readers.prism.names import Names, provided
 from symqueue.readers.prism.syntax import EXPRESSIONS, Expressions, parse
 
 _PROPERTIES = r"""
@@ -34,6 +34,7 @@ query: "=" "?" | compares sum
 path: "X" expr -> next_ | "F" window expr -> eventually | "G" window expr -> always
     | expr "U" window expr -> until | expr "W" window expr -> unless
     | expr "R" window expr -> release
+    | "(" path ")" -> bracketed | "!" "(" path ")" -> denied
 window: -> ever | compares sum -> bounded | "=" sum -> at | "[" expr "," expr "]" -> between
 earning: "S" -> in_the_long_run | "F" expr -> reaching | "C" ("<=" expr)? -> summed
     | "I" "=" expr -> instant
@@ -56,6 +57,7 @@ class Property(Source):
     """A translated property, which is reported as it was written."""
 
     written: str = ""
+    is_condition: bool = False
 
     @property
     def text(self) -> str:
@@ -87,21 +89,25 @@ class _Operators(Expressions):
         return Call(name, arguments, "model" if name in self._hidden else None)
 
     def _condition(self, node: Node) -> Node:
-        if _has_operator(node):
+        if _has_operator(node) or _has_operator(node := self._names.resolve(node, "bool")):
             raise Unreadable("a P, S or R operator inside another is not supported")
-        return self._names.resolve(node, "bool")
+        return node
 
     def _time(self, node: Node) -> Node:
         return self._names.resolve(node, "double", constant=True)
 
-    def start(self, *parts: Any) -> Node:
-        return self._names.resolve(parts[-1], None, constant=True)
+    def start(self, *parts: Any) -> tuple[Node, str]:
+        return self._names.with_type(parts[-1], constant=True)
 
     def query(self, *bound: Any) -> tuple[Any, ...]:
         return bound
 
     def probability(self, bound: tuple[Any, ...], value: Node) -> Node:
-        return Chain((value, bound[1]), (bound[0],)) if bound else value
+        if not bound:
+            return value
+        operator, limit = bound
+        is_probability = Chain((Number("0"), limit, Number("1")), ("<=", "<="))
+        return Chain((value, provided(limit, is_probability)), (operator,))
 
     def steady(self, bound: tuple[Any, ...], condition: Node) -> Node:
         return self.probability(bound, self._call("Prob", self._condition(condition)))
@@ -109,7 +115,8 @@ class _Operators(Expressions):
     def reward(self, which: Node | None, bound: tuple[Any, ...], asked: tuple[Any, ...]) -> Node:
         if not isinstance(which, Text):
             which = self._names.resolve(which or Number("1"), "int", constant=True)
-        return self.probability(bound, self._call(asked[0], which, *asked[1:]))
+        value = self._call(asked[0], which, *asked[1:])
+        return Chain((value, bound[1]), (bound[0],)) if bound else value
 
     def in_the_long_run(self) -> tuple[Any, ...]:
         return ("reward",)
@@ -127,13 +134,22 @@ class _Operators(Expressions):
         return ()
 
     def bounded(self, operator: str, time: Node) -> Window:
-        return (Number("0"), self._time(time)) if operator[0] == "<" else (self._time(time),)
+        time = self._time(time)
+        if operator == "<":
+            time = provided(time, Chain((time, Number("0")), (">",)))
+        return (Number("0"), time) if operator[0] == "<" else (time,)
 
     def at(self, time: Node) -> Window:
         return self.between(time, time)
 
     def between(self, earliest: Node, latest: Node) -> Window:
         return self._time(earliest), self._time(latest)
+
+    def bracketed(self, chance: Node) -> Node:
+        return chance
+
+    def denied(self, chance: Node) -> Node:
+        return _complement(chance)
 
     def next_(self, event: Node) -> Node:
         return self._call("after_move", self._condition(event))
@@ -167,12 +183,22 @@ class Translator:
         return Lark(EXPRESSIONS + _PROPERTIES, parser="lalr", transformer=operators)
 
     def __call__(self, given: object) -> Source:
-        if not isinstance(given, str) or not _IS_PROPERTY.search(given):
+        if not isinstance(given, str):
             return source_of(given)
+        is_named = given.strip() in (f'"{name}"' for name in self._names.properties)
+        return self.define("", given) if is_named or _IS_PROPERTY.search(given) else Source(given)
+
+    def define(self, name: str, given: str) -> Property:
+        """A property, which later ones may use by its name if it has one."""
+        if name in self._names.properties or name in (self._names.labels or ()):
+            raise Unreadable(f'the name "{name}" is taken already')
         bare = _QUOTED.sub("", given)
         paths = re.findall(r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]", bare)
         if not _NESTED.search(bare) and any(len(_TEMPORAL.findall(path)) > 1 for path in paths):
             raise Unreadable("a path with several temporal operators (LTL) is not supported")
         if re.search(r"\{[^{}]*\}\s*(\{[^{}]*\}\s*)?\]", bare):
             raise Unreadable("a filter in curly brackets is not supported")
-        return Property(parse(self._parser, given, lambda _: ""), written=given)
+        tree, kind = parse(self._parser, given, lambda _: "")
+        if name:
+            self._names.properties[name] = tree, kind
+        return Property(tree, written=given, is_condition=kind == "bool")
