@@ -1,10 +1,11 @@
 """Independent jobs, run here or through a `concurrent.futures` executor."""
 
+import os
 import signal
 import sys
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, wait
 from contextlib import ExitStack, closing, contextmanager
 from contextvars import Context, ContextVar
 from dataclasses import asdict
@@ -19,6 +20,7 @@ Outcome = TypeVar("Outcome")
 
 _QUIET_SECONDS = 1.0  # shorter work shows no progress
 _CONNECT_SECONDS = 10
+_DESERTED_SECONDS = 20  # a cluster may have no workers for so long, while it starts some
 
 
 class _Workers:
@@ -27,6 +29,7 @@ class _Workers:
     def __init__(self, jobs: int, scheduler: str | None, stack: ExitStack) -> None:
         self.jobs, self.scheduler, self.stack = jobs, scheduler, stack
         self.failures: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)
+        self.has_workers: Callable[[], bool] = lambda: True
 
     @cached_property
     def executor(self) -> Executor:
@@ -34,6 +37,7 @@ class _Workers:
 
     def _pool(self) -> Executor:
         from concurrent.futures import ProcessPoolExecutor
+        from multiprocessing import get_start_method
 
         # Ctrl-C reaches every process of the terminal. Only this one answers it.
         pool = ProcessPoolExecutor(
@@ -47,6 +51,15 @@ class _Workers:
             pool.shutdown(cancel_futures=True)
 
         self.stack.push(stop)
+        if (method := get_start_method()) != "fork":
+            try:
+                pool.submit(os.getpid).result()
+            except (BrokenExecutor, EOFError, ConnectionError) as error:
+                raise SymqueueError(
+                    f'the worker processes did not start. With the start method "{method}" each '
+                    "imports the main script, which must be a file that keeps its work under the "
+                    'main guard, if __name__ == "__main__":'
+                ) from error
         return pool
 
     def _cluster(self) -> Executor:
@@ -60,7 +73,21 @@ class _Workers:
             raise SymqueueError(f"no Dask scheduler answers at {self.scheduler}: {error}") from None
         self.stack.callback(client.close)
         self.failures += (KilledWorker,)
+        self.has_workers = lambda: bool(client.nthreads())
         return client.get_executor(pure=False)
+
+    def _outcome(self, future: Future[Outcome]) -> Outcome:
+        """Wait for a job, for as long as there is a worker that may come to run it."""
+        last_seen = time.monotonic()
+        while not wait([future], _QUIET_SECONDS).done and not future.cancelled():
+            if self.has_workers():
+                last_seen = time.monotonic()
+            elif time.monotonic() - last_seen >= _DESERTED_SECONDS:
+                raise SymqueueError(
+                    f"the Dask cluster at {self.scheduler} has no workers; start some with: "
+                    f"dask worker {self.scheduler}"
+                )
+        return future.result()
 
     def map(self, job: Callable[[Item], Outcome], items: list[Item]) -> Iterator[Outcome]:
         bounds = asdict(limits.current())
@@ -69,7 +96,7 @@ class _Workers:
             for item in items:
                 futures.append(self.executor.submit(_run_apart, job, item, bounds))
             for future in futures:
-                yield future.result()
+                yield self._outcome(future)
         except self.failures as error:
             raise SymqueueError(
                 "a worker process died, perhaps for lack of memory; try fewer jobs"

@@ -63,6 +63,17 @@ def build() -> typer.Typer:
     return app
 
 
+def _run(arguments: list[str] | None) -> None:
+    """Run a command. Typer ends with status 1 on a closed pipe, which here means a refutation."""
+    try:
+        build()(arguments, prog_name="symqueue")
+    except SystemExit as stop:
+        if isinstance(stop.__context__, BrokenPipeError):
+            raise stop.__context__ from None
+        sys.stdout.flush()
+        raise
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when all is as expected, 1 for an unexpected verdict, and 2 for bad input."""
     gc.set_threshold(100_000)  # trees and polynomials form few cycles, and are very many
@@ -71,7 +82,7 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        build()(arguments, prog_name="symqueue")
+        _run(arguments)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(141)

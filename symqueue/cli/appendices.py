@@ -112,7 +112,7 @@ def appendix(
             force=force,
         )
         if out is None:
-            say(report.text.rstrip("\n"))
+            options.print_file(report.text)
         _finish(report, form if out else None)
 
 

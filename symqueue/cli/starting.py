@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from symqueue.cli.options import say
+from symqueue.cli.options import print_file, say
 from symqueue.errors import SymqueueError
 
 
@@ -30,7 +30,7 @@ def new(
     if kind is None:
         say("\n".join(loading.starters()))
     elif out is None:
-        say(loading.new(kind).rstrip("\n"))
+        print_file(loading.new(kind))
     elif out.exists():
         raise SymqueueError("this file exists already", str(out))
     else:

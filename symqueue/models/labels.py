@@ -35,6 +35,7 @@ _SPELT = (
         "Ł": "L",
     }
 )
+_CONNECTIVES = ("ln", "then", "elif", "when", "whenever", "with", "times", "choose")
 _BEFORE_A_NUMBER = re.compile(r"(?<![\w\\])([A-Za-z]{2,})\.? +\.?\d")
 _AFTER_A_NUMBER = re.compile(
     r"(?<![\w^])[\d.]+ *\(?(per|approx\w*|est|estimated|or so|hours?|minutes?|seconds?|days)\b(?!_)"
@@ -147,7 +148,7 @@ def numeric(source: Source) -> Source:
     if given in (Apply("true"), Apply("false")) or text.lower() in ("true", "false"):
         shown = plain(given) if isinstance(given, Node) else text
         raise SymqueueError(f"a number or a formula should stand here, not {shown}", source.place)
-    known = (*GREEK, *FUNCTIONS, *KEYWORDS, *CONSTANTS, "ln", "then", "div")
+    known = (*GREEK, *FUNCTIONS, *KEYWORDS, *CONSTANTS, *_CONNECTIVES)
     words = [*_BEFORE_A_NUMBER.findall(text), *_AFTER_A_NUMBER.findall(text)]
     if prose := [word for word in words if word not in known]:
         raise SymqueueError(

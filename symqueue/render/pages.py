@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
 
 from symqueue.appendices.parts import Formula, Outline
@@ -26,6 +25,7 @@ from symqueue.render.latex.tables import blocks
 from symqueue.render.latex.typesetting import Typesetter
 from symqueue.render.markdown import MarkdownSetter
 from symqueue.render.report.wording import premise_names
+from symqueue.render.sandbox import Sandbox
 from symqueue.render.terminal import tally
 
 _FILTERS = ("text", "label", "ref", "math", "prose", "wording", "listing", "display", "picture")
@@ -71,6 +71,11 @@ def _trusted(method: Callable[..., str]) -> Callable[..., Markup]:
     return lambda *arguments, **named: Markup(method(*arguments, **named))
 
 
+def _sentence(text: str) -> str:
+    stop = "" if text[-1:] in ".?!" else "."
+    return text[:1].upper() + text[1:] + stop
+
+
 def _by_scope(formulas: list[Formula]) -> list[tuple[Node | None, list[Formula]]]:
     """The general formulas first, by what their letters stand for."""
     scopes = sorted(dict.fromkeys(f.scope for f in formulas), key=lambda scope: scope is None)
@@ -78,20 +83,8 @@ def _by_scope(formulas: list[Formula]) -> list[tuple[Node | None, list[Formula]]
 
 
 def _environment(setter: Typesetter) -> jinja2.Environment:
-    def printed(value: Any) -> Markup:
-        if isinstance(value, Markup):
-            return value
-        return Markup(setter.math(value) if isinstance(value, Node) else setter.text(str(value)))
-
-    environment = ImmutableSandboxedEnvironment(
-        loader=jinja2.PackageLoader("symqueue.render"),
-        undefined=jinja2.StrictUndefined,
-        autoescape=True,
-        # With the context as an argument, Jinja2 leaves the template's own text alone.
-        finalize=jinja2.pass_context(lambda _, value: printed(value)),
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
+    environment = Sandbox(
+        lambda value: setter.math(value) if isinstance(value, Node) else setter.text(str(value))
     )
     environment.filters |= {name: _trusted(getattr(setter, name)) for name in _FILTERS}
     environment.filters |= {
@@ -105,7 +98,7 @@ def _environment(setter: Typesetter) -> jinja2.Environment:
         "by_scope": _by_scope,
         "plain": plain,
         "blocks": blocks,
-        "sentence": lambda text: text[:1].upper() + text[1:] + "." * (text[-1:] not in ".?!"),
+        "sentence": _sentence,
         "premises": premise_names,
         "tally": lambda claims: tally(claim.result for claim in claims),
     }

@@ -1,10 +1,13 @@
 """Jobs on processes and on a Dask cluster that the tests start on the loopback interface."""
 
+import multiprocessing
 import operator
 import os
+import re
 import signal
 import subprocess
 import sys
+from concurrent.futures import Future
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
@@ -14,6 +17,10 @@ import pytest
 import symqueue as sq
 from symqueue import limits
 from symqueue import parallel as workers
+from symqueue.checking.claims import Claim
+from symqueue.checking.verdicts import check_claims
+from symqueue.formula.evaluation.namespace import Namespace
+from symqueue.formula.source import Source
 from symqueue.parallel import run_all, with_workers
 
 
@@ -63,6 +70,42 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", fake)
     with pytest.raises(sq.SymqueueError, match="answers at unused"), with_workers(1, "unused"):
         run_all(abs, [1, 2])
+
+
+def test_a_cluster_without_workers(monkeypatch):
+    waiting = SimpleNamespace(submit=lambda *_: Future())
+    client = SimpleNamespace(close=list, nthreads=dict, get_executor=lambda pure: waiting)
+    fake = SimpleNamespace(Client=lambda *_, **__: client, KilledWorker=RuntimeError)
+    monkeypatch.setitem(sys.modules, "distributed", fake)
+    monkeypatch.setattr(workers, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(workers, "_DESERTED_SECONDS", 0)
+    with pytest.raises(sq.SymqueueError, match="has no workers"), with_workers(1, "unused"):
+        run_all(abs, [1, 2])
+
+
+UNGUARDED = """
+import multiprocessing, sys
+from symqueue.parallel import run_all, with_workers
+
+multiprocessing.set_start_method(sys.argv[1], force=True)
+with with_workers(2):
+    run_all(abs, [1, 2])
+"""
+
+
+@pytest.mark.parametrize("method", sorted({*multiprocessing.get_all_start_methods()} - {"fork"}))
+def test_a_missing_main_guard_is_named(tmp_path, method):
+    (script := tmp_path / "unguarded.py").write_text(UNGUARDED)
+    done = subprocess.run([sys.executable, script, method], capture_output=True, text=True)
+    assert re.search(r"SymqueueError: .*main guard, if __name__", done.stderr)
+
+
+def test_a_hint_is_the_same_from_another_process():
+    claims = [Claim(Source(f"x + x = {n}*x"), expect="refuted") for n in (3, 4)]
+    here = [result.hint for result in check_claims(claims, Namespace())]
+    with with_workers(2):
+        assert [result.hint for result in check_claims(claims, Namespace())] == here
+    assert all(here)
 
 
 def test_progress_goes_to_standard_error_and_is_wiped(monkeypatch, capsys):

@@ -197,8 +197,7 @@ def _are_edges(table: list[Row]) -> bool:
     have no other loop and no rate of 0, and go both to and from each number.
     """
     if len(table) > 3:
-        diagonal = [x for x in table if x[0].text == x[1].text and x[2].text.startswith("-")]
-        table = [row for row in table if row not in diagonal] or table
+        table = [x for x in table if x[0].text != x[1].text or x[2].text[:1] != "-"] or table
     if any(cell.text in BLANK or cell.text.startswith("-") for row in table for cell in row):
         return False
     pairs = [(whole(source.text), whole(target.text)) for source, target, _ in table]

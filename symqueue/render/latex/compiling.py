@@ -34,11 +34,12 @@ def pdflatex() -> str:
 def compile_pdf(source: Path) -> Compiled:
     """Compile until the references settle. Only the PDF is kept, and the caller writes it."""
     command = [pdflatex(), "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error"]
-    settings = {
-        "TEXINPUTS": os.pathsep.join([str(source.parent.resolve()), os.getenv("TEXINPUTS", "")]),
-        "max_print_line": "1000",
-    }
     with TemporaryDirectory() as folder:
+        inputs = _searchable(source.parent.resolve(), Path(folder))
+        settings = {
+            "TEXINPUTS": os.pathsep.join([inputs, os.getenv("TEXINPUTS", "")]),
+            "max_print_line": "1000",
+        }
         # The copy has a name that TeX reads safely, whatever the user's file is called.
         copy = Path(folder, "symqueue-job.tex")
         copy.write_bytes(rf"\pdfinfo{{/Symqueue ({MARK})}}".encode() + source.read_bytes())
@@ -49,6 +50,15 @@ def compile_pdf(source: Path) -> Compiled:
         if not copy.with_suffix(".pdf").exists():
             raise SymqueueError("pdflatex made no pages of it", str(source))
         return Compiled(copy.with_suffix(".pdf").read_bytes(), _FLAWS.findall(log))
+
+
+def _searchable(folder: Path, workplace: Path) -> str:
+    """A folder's name for TeX's search path, in which : , $ and braces all have a meaning."""
+    try:
+        (workplace / "inputs").symlink_to(folder, target_is_directory=True)
+    except OSError:  # Windows lets few users make links
+        return str(folder)
+    return "./inputs"
 
 
 def _run(command: list[str], copy: Path, settings: dict[str, str], source: Path) -> str:
@@ -67,6 +77,6 @@ def _run(command: list[str], copy: Path, settings: dict[str, str], source: Path)
     log = (file.read_bytes() if file.exists() else run.stdout).decode(errors="replace")
     if run.returncode:
         cause = " ".join(re.findall(r"^(?:! |l\.\d+ ).*", log, re.M)[:2]).removeprefix("! ")
-        advice = f"; {_INSTALL}" * bool(re.search(r"\.(sty|cls)' not found", cause))
+        advice = f"; {_INSTALL}" if re.search(r"\.(sty|cls)' not found", cause) else ""
         raise SymqueueError(f"pdflatex failed: {cause or log[-200:]}{advice}", str(source))
     return log

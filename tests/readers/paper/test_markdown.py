@@ -49,6 +49,9 @@ DISPLAYS = [
     ("$$\\begin{align} a \\end{align}$$ $\\begin{align} b \\end{align}$", ["a", "b"]),
     ("> ```math\n> a\n> ```", ["a"]),
     ("1. One\n   - Two\n\n     ```math\n     a\n     ```", ["a"]),
+    ("- One\n\n    ```math\n    a\n    ```\n1. Two\n    ```math\n    b\n    ```", ["a", "b"]),
+    ("> - One\n>   > ~~~math\n>   > a\n>   > ~~~", ["a"]),
+    ("A stray ` mark\n\n```math\na\n```\n\nand `code`", ["a"]),
     ("A stray ` mark\n```math\na\n```\nand `code`", ["a"]),
     ("A stray ` mark\n$$a$$\nand `code`", ["a"]),
     ("````{note}\n```{math}\na\n```\n````\n:::{math}\nb\n:::", ["a", "b"]),
@@ -183,6 +186,14 @@ def test_a_notebook_points_at_its_own_lines(read):
     assert math.text == r"\mu = 1+ x"
     assert text.split("\n")[line - 1][column - 1 :] == 'x$$"'
     assert math.typed(0, 3) == r"\mu"
+
+
+def test_a_cell_of_an_unknown_type_is_reported(read):
+    cells = [{"cell_type": kind, "source": "$$a$$"} for kind in ("raw", "latex", "markdown")]
+    pieces = read(json.dumps({"cells": cells}), "notes.ipynb")
+    (gap,) = (piece for piece in pieces if isinstance(piece, Gap))
+    assert 'unknown type "latex"' in gap.message
+    assert len(displays(pieces)) == 1
 
 
 @pytest.mark.parametrize("text", ["{", "[]", '{"cells": [1]}', '{"cells": [{"cell_type": []}]}'])

@@ -7,7 +7,7 @@ from symqueue.readers.files import MARKDOWN, NOTEBOOK, PLAIN_TEXT
 from symqueue.readers.paper.text.markdown.notebook import markdown_cells
 from symqueue.readers.paper.text.markdown.reader import MarkdownReader
 from symqueue.readers.paper.text.page import Page
-from symqueue.readers.paper.text.pieces import Typeset
+from symqueue.readers.paper.text.pieces import Gap, Typeset
 from symqueue.readers.paper.text.source import Folder
 from symqueue.readers.paper.text.tex.export import simple_macros
 from symqueue.readers.paper.text.tex.parents import read_with_parent
@@ -28,7 +28,10 @@ def typeset(path: Path, allow_outside: bool = False) -> Typeset:
     suffix = path.suffix.lower()
     if suffix == NOTEBOOK:
         for cell in markdown_cells(source):
-            MarkdownReader(typesetter, cell).read()
+            if isinstance(cell, Gap):
+                page.gap(cell.message, cell.origin)
+            else:
+                MarkdownReader(typesetter, cell).read()
     elif suffix in MARKDOWN:
         MarkdownReader(typesetter, source).read()
     elif suffix == PLAIN_TEXT and not _LOOKS_LIKE_LATEX.search(source.text):

@@ -5,6 +5,7 @@ import re
 
 from symqueue.checking.claims import Origin
 from symqueue.errors import SymqueueError
+from symqueue.readers.paper.text.pieces import Gap
 from symqueue.readers.paper.text.source import Source
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"(?P<key>\s*:)?')
@@ -34,18 +35,24 @@ class Cell(Source):
         return self._notebook.origin(self._offsets[min(offset, len(self._offsets) - 1)])
 
 
-def markdown_cells(notebook: Source) -> list[Cell]:
+def markdown_cells(notebook: Source) -> list[Cell | Gap]:
+    """The Markdown cells in order, with a gap for each cell whose type is not known."""
     try:
         json.loads(notebook.text)
         # With each string replaced by its own offset, the parsed JSON says where its texts are.
         located = json.loads(
             _STRING.sub(lambda s: s[0] if s["key"] else f'"{s.start()}"', notebook.text)
         )
-        cells = []
+        cells: list[Cell | Gap] = []
         for cell in located["cells"]:
-            if notebook.text.startswith('"markdown"', int(cell["cell_type"])):
+            at = int(cell["cell_type"])
+            kind, _ = json.JSONDecoder().raw_decode(notebook.text, at)
+            if kind == "markdown":
                 lines = cell["source"] if isinstance(cell["source"], list) else [cell["source"]]
                 cells.append(Cell(notebook, [int(line) for line in lines]))
+            elif kind not in ("code", "raw"):
+                message = f"a cell of the unknown type {json.dumps(kind)} is not read"
+                cells.append(Gap(message, notebook.origin(at)))
     except json.JSONDecodeError as error:
         place = f"{notebook.name}:{error.lineno}:{error.colno}"
         raise SymqueueError(f"this notebook is not valid JSON: {error.msg}", place) from None
