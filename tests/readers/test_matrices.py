@@ -73,6 +73,11 @@ def test_a_symmetric_matrix_is_not_taken_for_labels(saved):
     assert sq.load(saved("-3,1,2\n1,-4,3\n2,3,-5\n")).model.pi(0) == Rational(1, 3)
 
 
+def test_totals_in_symbols(saved):
+    path = saved(",a,b,Total\na,,x,x\nb,y,,y\nTotal,y,x,\n")
+    assert str(sq.derive(path, "pi(a)")) == "y/(x + y)"
+
+
 def test_letters_that_might_name_the_columns_of_edges(saved):
     assert sq.load(saved("u,v,x\n-3,1,2\n1,-4,3\n2,3,-5\n")).model.pi("x") == Rational(1, 3)
 
@@ -151,6 +156,7 @@ def test_a_state_called_sum_is_no_total(saved, content):
         ("-1,0.3333,0.6666\n1,-1,0\n1,0,-1\n", "sums to -1/10000"),
         ("0,1,2\n1,0,3\n2,1,0\n", "leave the diagonal empty"),
         ("0,1,2\n0,2,3\n2,1,4\n", "header from,to,rate"),
+        (",a,b,sum\na,,1,1\nb,1,,1\nsum,1,1,\n", "a state or the totals"),
         (",1,2\n1,,3\n2,4,\n", "labels or rates"),
         ('-1,"1\n2,-2\n', "not valid CSV"),
     ],

@@ -23,7 +23,7 @@ class Rounding(NamedTuple):
     absolute: fmpq  # from cutting the entries short in print
 
     def explains(self, excess: fmpq | int, outflow: fmpq | int) -> bool:
-        return abs(excess) < outflow * self.relative + self.absolute
+        return abs(fmpq(excess)) < self.relative * outflow + self.absolute
 
 
 def rounding_of(entries: Sequence[object], sources: Sequence[Source]) -> Rounding:

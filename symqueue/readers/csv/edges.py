@@ -26,7 +26,7 @@ _TARGETS = (
 )
 _RATES = (
     "(transition )?(rates?|intensity|taux|tasa|tasso|übergangsrate)( (per|in|pro|1) .*)?",
-    r".*\brates?\b.*|weights?|gewicht",
+    r"(?!1 |inverse|log|ln ).*\brates?\b.*|weights?|gewicht",
     "value|val|q|q ?ij|x|lambda|λ",
 )
 _MOST_TITLES = 30
@@ -134,9 +134,20 @@ def _under_header(sheet: Sheet) -> tuple[_Columns, list[Row]] | None:
         alike = [row for row in sheet.rows[: max(at, 0)] if len(row) == len(header)]
         if columns := _columns(header, alike + below):
             rows = [row for row in below if not _same(row, header)]
+            _refuse_mixed_units(header, rows)
             columns = _aligned(columns, header, rows, sheet)
             return columns, [*_edges_among(sheet.rows[: max(at, 0)], rows, columns), *rows]
     return None
+
+
+def _refuse_mixed_units(header: Row, rows: list[Row]) -> None:
+    for k in _named(header, ("((time|rate) )?(units?|einheit|unité)|per",)):
+        units = filled(row[k] for row in rows if k < len(row))
+        if other := next((x for x in units if x.text.lower() != units[0].text.lower()), None):
+            raise SymqueueError(
+                f'the units "{units[0].text}" and "{other.text}" differ; give all rates in one',
+                other.place,
+            )
 
 
 def _edges_among(above: list[Row], below: list[Row], columns: _Columns) -> list[Row]:
@@ -240,11 +251,14 @@ def _is_footer(cells: Row, above: list[Row], read: Formulas) -> bool:
     if source.text in states:
         return False
     if source.text in BLANK and (target.text in BLANK or TOTAL.fullmatch(target.text)):
-        return target.text not in states
+        is_total = target.text or is_sum(rate, [row[2] for row in above], read.size)
+        return target.text not in states and bool(is_total)
     if TOTAL.fullmatch(source.text):
         sums = (is_sum(cells[k], [row[k] for row in above], read.size) for k in (1, 2))
         return is_number(target.text) and read.size(target) != 0 and all(sums)
     if target.text in states or set(re.split(r"[;,|\s]+", source.text)[:2]) <= states:
+        return False
+    if not re.search(r"[^\W\d]", source.text):
         return False
     is_sentence = re.search(r":|\w\w \w+ \w", f"{source.text},{target.text}")
     if not rate.text:

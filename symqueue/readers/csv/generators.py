@@ -13,7 +13,7 @@ from symqueue.readers.csv.sheets import Cell, Row, Sheet, filled
 from symqueue.readers.csv.tables import TOTAL, is_count, is_sum, labels, rectangle, without_spacers
 
 _REMARKS = re.compile(
-    r"(remark|note|comment|description|meaning|unit|remarque|commentaire)s?|bemerkung(en)?"
+    r"(remark|note|comment|description|meaning|remarque|commentaire)s?|bemerkung(en)?"
     r"|kommentar|unnamed: \d+",
     re.I,
 )
@@ -86,8 +86,16 @@ def _without_totals(table: list[Row], delimiter: str) -> list[Row]:
     size = Formulas((cell for row in table for cell in row), delimiter).size
     if below and beside:
         lines = [*table[1:-1], *list(map(list, zip(*table, strict=True)))[1:-1]]
-        corner = size(table[-1][-1]) or 0
-        below = beside = corner > -1e-9 and all(is_sum(x[-1], x[1:-1], size) for x in lines)
+        corner = size(table[-1][-1])
+        is_diagonal = table[-1][-1].text.startswith("-") if corner is None else corner < -1e-9
+        below = beside = not is_diagonal and all(is_sum(x[-1], x[1:-1], size) for x in lines)
+        is_hollow = all(row[k].text in BLANK for k, row in enumerate(table[:width]) if k)
+        if below and is_hollow and table[-1][0].text.islower():
+            raise SymqueueError(
+                f"{table[-1][0].text} may be a state or the totals; remove the totals, or fill in "
+                "the diagonal",
+                table[-1][0].place,
+            )
     elif below:
         below = width != height + 1 and not any(TOTAL.fullmatch(x.text) for x in table[0])
     elif beside:

@@ -77,7 +77,7 @@ def read_skills(sheet: Sheet) -> dict[Label, list[Label]]:
         _refuse_gaps(body)
     servers = labels(table[0][named:], _skill_label) if header else range(1, len(body[0]) + 1)
     firsts = [row[0] for row in table[header:]]
-    types = labels(firsts, _skill_label) if named else list(range(1, len(body) + 1))
+    types: list[Label] = labels(firsts, _skill_label) if named else [*range(1, len(body) + 1)]
     skills = _SkillTable(
         (server, [label for label, row in zip(types, body, strict=True) if _tick(row[j])])
         for j, server in enumerate(servers)

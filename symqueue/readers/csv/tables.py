@@ -76,8 +76,15 @@ def is_sum(total: Cell, parts: Sequence[Cell], size: Callable[[Cell], float | No
     found, sizes = size(total), [size(part) for part in parts]
     numbers = [each for each in sizes if each is not None]
     if found is None or len(numbers) < len(sizes):
-        return found == 0
-    return math.isclose(found, sum(numbers), abs_tol=sum(map(abs, numbers)) * 1e-4)
+        terms = "+".join(part.text for part in parts if size(part) != 0)
+        return found == 0 or _terms(terms) == _terms(total.text)
+    slack = sum(map(abs, numbers)) * 1e-4
+    sums = sum(numbers), sum(each for each in numbers if each > 0)  # with the diagonal, or without
+    return any(math.isclose(found, each, abs_tol=slack) for each in sums)
+
+
+def _terms(text: str) -> list[str]:
+    return sorted(text.replace(" ", "").split("+"))
 
 
 def labels(cells: Row, read: Callable[[str], Label]) -> list[Label]:
