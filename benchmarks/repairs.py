@@ -1,89 +1,117 @@
-"""How often a formula with one wrong token is refuted, and how often it is then repaired.
+"""How often the repair of a formula with one slip is the formula that was meant.
 
-    python benchmarks/repairs.py [MUTANTS_PER_CLAIM]
+    python -m benchmarks.repairs [--half tuning|held-out] [--seed N] [--slips PER_FORMULA] [--show]
 
-Each proved claim in derivations/ has one digit, sign, Greek letter or index changed, at random
-under a fixed seed. A mutant that is not refuted is evaluated at 20 points that the checker never
-uses, to confirm that the change did not alter its truth.
+The formulas are the claims of derivations/ and of the starters, and those of `textbook.py`. They
+are dealt alternately into two halves, and the search was tuned on the first alone. `slips.py`
+spoils each at random, and shares no code with the search. A repair *restores* a formula if it has
+the same form, as `forms.py` defines that; to have the same value is not enough.
 """
 
+import argparse
 import random
-import re
-import sys
-from collections import Counter
+import time
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import symqueue as sq
-from symqueue.checking.claims import Claim
-from symqueue.checking.judge.judging import Judge
+from benchmarks.forms import form
+from benchmarks.slips import spoilt
+from benchmarks.textbook import FORMULAS
+from symqueue.checking.claims import Claim, Result
+from symqueue.checking.judge.judging import steps_of
 from symqueue.checking.judge.points import Sampler
-from symqueue.checking.verdicts import check_claim, complete, namespace_of, read_claim
+from symqueue.checking.verdicts import check_claim, namespace_of, read_claim
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.source import Source
+from symqueue.formula.spelling import plain
+from symqueue.formula.tree import Node, Statement
 
-TOKEN = re.compile(r"\\?[A-Za-z]+|\d+\.\d+|\d+|.", re.DOTALL)
-FAMILIES = (["+", "-"], [r"\lambda", r"\mu"], ["lambda", "mu"], ["alpha", "beta"], ["i", "j", "k"])
-FAMILIES += ([r"\alpha", r"\beta"], [r"\min", r"\max"], ["min", "max"])
-MOST_INSTANCES = 200
-
-
-def mutant(text: str, draw: random.Random) -> str | None:
-    tokens = TOKEN.findall(text)
-    options = []
-    for at, token in enumerate(tokens):
-        if token.isdigit():
-            options.append((at, str(abs(int(token) + draw.choice((-1, 1))))))
-        elif family := next((f for f in FAMILIES if token in f), None):
-            options.append((at, draw.choice([other for other in family if other != token])))
-    if not options:
-        return None
-    at, tokens[at] = draw.choice(options)
-    return "".join(tokens)
+ROOT = Path(__file__).parents[1]
+STARTERS = ROOT / "symqueue" / "starters"
+OUTCOMES = ("restored", "another repair", "no repair")
+HALVES = ("tuning", "held-out")
 
 
-def judges(claim: Claim, namespace: Namespace) -> list[Judge]:
-    space = namespace_of(claim, namespace)
-    reading = read_claim(claim, space)
-    return [Judge(complete(statement, reading), space) for statement in reading.statements]
+class Formula(NamedTuple):
+    source: str
+    claim: Claim
+    namespace: Namespace
 
 
-def fails_at_fresh_points(claim: Claim, namespace: Namespace) -> bool:
-    return any(
-        judge.sampler.numbered(goal.node, instance, judge.region(instance), number).holds is False
-        for judge in judges(claim, namespace)
-        for number in range(10_000, 10_020)
-        for goal in judge.goals
-        for instance in judge.small
+def formulas() -> Iterator[Formula]:
+    for source, folder in (("derivations", ROOT / "derivations"), ("starters", STARTERS)):
+        for path in sorted(folder.glob("*.toml")):
+            document = sq.load(path)
+            for claim in document.claims:
+                if claim.expect is None:
+                    yield Formula(source, claim, document.namespace)
+    for starter, texts in FORMULAS.items():
+        namespace = sq.load(STARTERS / f"{starter}.toml").namespace if starter else Namespace()
+        for text in texts:
+            yield Formula("textbook", Claim(Source(text)), namespace)
+
+
+def outcome(result: Result, meant: Statement) -> tuple[str, Node]:
+    """What became of a refuted mutant, and the step that its failing step was made from."""
+    assert result.reading is not None
+    typed = [step for statement in result.reading.statements for step in steps_of(statement)]
+    original = steps_of(meant)[typed.index(result.failing)]
+    if result.repair.fixed is None:
+        return "no repair", original
+    same = form(result.repair.fixed) == form(original)
+    return "restored" if same else "another repair", original
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.repairs", description=__doc__)
+    parser.add_argument("--half", choices=HALVES, default="held-out")
+    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--slips", type=int, default=5, help="mutants of each formula")
+    parser.add_argument("--show", action="store_true", help="print those that are not restored")
+    options = parser.parse_args()
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    others: Counter[str] = Counter()
+    seconds = []
+    for source, claim, namespace in list(formulas())[HALVES.index(options.half) :: 2]:
+        statements = read_claim(claim, namespace_of(claim, namespace)).statements
+        draw, sampler = random.Random(f"{options.seed} {claim.formula.text}"), Sampler()
+        mutants = {}
+        for _ in range(options.slips):
+            meant = draw.choice(statements)
+            if slip := spoilt(meant, draw):
+                mutants[plain(slip.statement).replace("~=", "≈")] = (slip.kind, meant)
+        for text, (kind, meant) in mutants.items():
+            result = check_claim(replace(claim, formula=Source(text)), namespace, sampler)
+            if result.verdict != "refuted":
+                others[result.verdict] += 1
+                continue
+            start = time.process_time()
+            found, original = outcome(result, meant)
+            seconds.append(time.process_time() - start)
+            for row in ("all", f"from {source}", kind):
+                counts[row][found] += 1
+            if options.show and (found != "restored" or seconds[-1] > 3):
+                fixed = result.repair.fixed
+                print(f"{found} ({kind}, {seconds[-1]:.1f} s)\n  meant  {plain(original)}")
+                print(f"  typed  {plain(result.failing)}", flush=True)
+                if fixed is not None:
+                    print(f"  got    {plain(fixed)}")
+    print(f"{'':22} refuted " + "".join(f"{name:>16}" for name in OUTCOMES))
+    for row, count in sorted(
+        counts.items(), key=lambda item: (item[0][:4] not in "all from", item[0])
+    ):
+        shares = "".join(f"{count[name] / count.total():16.1%}" for name in OUTCOMES)
+        print(f"{row:22} {count.total():7} {shares}")
+    print("not refuted:", ", ".join(f"{count} {verdict}" for verdict, count in others.items()))
+    seconds.sort()
+    print(
+        f"a search takes {seconds[len(seconds) // 2]:.2f} s in the median, {seconds[-1]:.1f} s at most"
     )
 
 
-def main(per_claim: int) -> None:
-    counts: Counter[str] = Counter()
-    for path in sorted((Path(__file__).parents[1] / "derivations").glob("*.toml")):
-        document, sampler = sq.load(path), Sampler()
-        space = document.namespace
-        for claim in (claim for claim in document.claims if claim.expect is None):
-            if len(judges(claim, space)[0].small) > MOST_INSTANCES:
-                continue
-            draw = random.Random(f"{path.name} {claim.label}")
-            texts = (mutant(claim.formula.text or "", draw) for _ in range(per_claim))
-            for text in dict.fromkeys(filter(None, texts)):
-                changed = replace(claim, formula=Source(text))
-                result = check_claim(changed, space, sampler)
-                outcome = result.verdict
-                if outcome == "refuted":
-                    outcome += ", repaired" if result.repair.fixed else ", not repaired"
-                elif outcome != "unreadable" and fails_at_fresh_points(changed, space):
-                    outcome = "MISSED"
-                if outcome in ("MISSED", "refuted, not repaired"):
-                    print(f"{outcome}: {claim.label}: {' '.join(text.split())}", file=sys.stderr)
-                counts[outcome] += 1
-    for outcome, count in sorted(counts.items()):
-        print(f"{count:5}  {outcome}")
-    repaired, rest = counts["refuted, repaired"], counts["refuted, not repaired"]
-    print(f"{repaired / (repaired + rest):.1%} of the refuted mutants got a repair that holds")
-
-
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 5)
+    main()

@@ -28,7 +28,7 @@ from symqueue.formula.tree import (
 Rebuild = Callable[[Node], Node]
 
 ONE = Number("1")
-_OPPOSITE = {
+OPPOSITE = {
     "min": "max",
     "max": "min",
     "floor": "ceil",
@@ -154,21 +154,21 @@ def _structural(node: Node) -> Iterator[tuple[int, Node, str]]:
             yield 0, base, ""
         case Apply("factorial", (argument,)):
             yield 2, argument, ""
-        case Apply(function) if function in _OPPOSITE:
+        case Apply(function) if function in OPPOSITE:
             yield (
                 2,
-                replace(node, function=_OPPOSITE[function]),
-                f"change {function} to {_OPPOSITE[function]}",
+                replace(node, function=OPPOSITE[function]),
+                f"change {function} to {OPPOSITE[function]}",
             )
         case Over("prod", Mul(factors)) if _is_free_of(factors[-1], node.binders):
             body = Mul(factors[:-1]) if factors[2:] else factors[0]
             words = f"it holds if the prod does not cover {plain(factors[-1])}; add brackets"
             yield -1, Mul((replace(node, body=body), factors[-1])), words
-        case Over(operation) if operation in _OPPOSITE:
+        case Over(operation) if operation in OPPOSITE:
             yield (
                 3,
-                replace(node, operation=_OPPOSITE[operation]),
-                f"change {operation} to {_OPPOSITE[operation]}",
+                replace(node, operation=OPPOSITE[operation]),
+                f"change {operation} to {OPPOSITE[operation]}",
             )
         case Call(_, arguments) if len(arguments) > 1:
             yield 3, replace(node, arguments=(arguments[1], arguments[0], *arguments[2:])), ""

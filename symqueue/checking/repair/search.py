@@ -1,299 +1,252 @@
-"""The smallest change that makes a refuted step hold. A repair is checked before it is offered.
+"""The search for what the author of a refuted step meant.
 
-Single slips are tried at the counterexample, which rules out nearly all of them at once. If none
-holds, an unknown factor or term is put at each place in turn and solved for.
+Short edits are taken in the order of their cost. Each is screened at a few points, and the first
+that the judge then proves, or tests, under the claim's own ranges and conditions is the repair.
+Each stage of the search has its share of counted work.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from math import inf
 
-from symqueue.algebra.decide.signs import solve_linear
-from symqueue.algebra.rational import (
-    RationalFunction,
-    Symbol,
-    Value,
-    divide,
-    is_number,
-    of_variable,
-    symbols_of,
-)
 from symqueue.checking.claims import Repair
-from symqueue.checking.judge import points
 from symqueue.checking.judge.judging import Judge, Refuted, steps_of, with_step
-from symqueue.checking.repair.mutations import Mutation, mutations, places
-from symqueue.errors import SymqueueError
-from symqueue.formula.evaluation import comparing
+from symqueue.checking.repair.blemishes import awkwardness, blemishes
+from symqueue.checking.repair.edits import Edit, changes_at
+from symqueue.checking.repair.names import Names
+from symqueue.checking.repair.omissions import Omissions
+from symqueue.checking.repair.places import Place, in_order, places_in
+from symqueue.checking.repair.recurrence import repeated
+from symqueue.checking.repair.screen import Evaluator, Screen
+from symqueue.checking.repair.truth import true_formula
+from symqueue.errors import OutOfWork, SymqueueError
 from symqueue.formula.evaluation.namespace import Namespace
-from symqueue.formula.evaluation.scope import Scope
-from symqueue.formula.evaluation.values import is_scalar
-from symqueue.formula.expression import name_tree, tree_of
-from symqueue.formula.spelling import plain
-from symqueue.formula.tree import (
-    Add,
-    Apply,
-    Call,
-    Chain,
-    Div,
-    Mul,
-    Name,
-    Neg,
-    Node,
-    Number,
-    Over,
-    Pow,
-    SetOf,
-    Statement,
-    swap,
-    walk,
-)
-from symqueue.limits import with_limits
+from symqueue.formula.tree import Call, Chain, Logic, Name, Node, Number, Statement, walk
+from symqueue.limits import current, metered, spend, with_limits
 
-_NODES = 3_000_000  # nodes evaluated in the search for one repair
-_FULL_CHECKS = 12
+# Shares of the limit on work.
+_LIKELY_SHARE, _SOLVING_SHARE, _RARER_SHARE, _JUDGING_SHARE = 8, 4, 8, 50
+_PROBE_COST = 5000
+_MOST_VERDICTS = 4  # edits that the judge may try to prove
+_BLEMISH = 2  # the cost of one that an edit leaves
+_RELATION, _SLIGHT = 0.75, 2  # the most that a changed relation costs; a changed sign or number
 _SYMBOLIC_SIZE = 600_000  # a hint is not worth a long solve
-_SHORT, _PRINTABLE = 14, 400  # nodes of a missing term or factor; of a formula quoted in a hint
-_UNKNOWN = Name("#unknown")
+_LIKELY = 2.5  # edits that cost less are tried before any omission is solved for
+_BY_CHANCE = 3.6  # between two fixed numbers, a dearer edit holds by chance as often as not
+_BOUND = 3  # the dearest edit to an inequality
+_ORDERS = ("<", "<=", ">", ">=")
+_SLASH = "a/bc was read as a/(bc); it holds if read as (a/b)c, so add brackets"
 
 
 def find_repair(
     judge: Judge, refuted: Refuted, space: Namespace, other_reading: Callable[[], Statement]
 ) -> Repair:
-    with with_limits(size=_SYMBOLIC_SIZE):
-        search = _Search(judge, refuted, space)
-        repair = search.reread(other_reading) or search.mutated() or Repair()
-        return replace(repair, derived=search.derived())
-
-
-def _size(node: Node) -> int:
-    return sum(1 for _ in walk(node))
+    """The likeliest short edit that makes the failing step hold, and the true formula."""
+    with with_limits(size=min(current().size, _SYMBOLIC_SIZE)):
+        with metered(_JUDGING_SHARE):
+            try:
+                search = _Search(judge, refuted, space)
+            except OutOfWork:
+                return Repair()
+            derived = true_formula(search.screen, search.names)
+        if (fixed := search.reread(other_reading)) is not None:
+            return Repair(_SLASH, fixed, derived)
+        if (edit := search.best_edit()) is not None:
+            return Repair(str(edit), edit.result(), derived)
+        return Repair(derived=derived)
 
 
 class _Search:
     def __init__(self, judge: Judge, refuted: Refuted, space: Namespace) -> None:
-        self.judge, self.space = judge, space
-        self.step, self.trial = refuted.goal.step, refuted.trial
-        self.region = judge.region(self.trial.instance)
-        self.checks = 0
-        results = space.reader.vocabulary.results
-        self.from_model = lambda node: any(
-            isinstance(part, Call)
-            or (isinstance(part, Name) and (part.owner or part.base in results))
-            for part in walk(node)
+        self.judge, self.space, self.step = judge, space, refuted.goal.step
+        self.screen = Screen(judge, refuted)
+        self.names = Names(judge.statement, space, refuted.trial)
+        self.root = Place(self.step)
+        self.places = list(places_in(self.root))
+        self.passed: list[tuple[float, Edit]] = []  # each with its cost and that of its result
+        self.judges: dict[Node, Judge | None] = {}
+        self.verdicts = 0
+        signs = self.step.operators if isinstance(self.step, Chain) else ()
+        self.is_inequality = bool(signs) and signs[0] in _ORDERS
+        self.is_exact = signs in (("=",), ("~=",)) or (
+            isinstance(self.step, Logic) and self.step.operator == "<=>"
         )
+        self.suspicion = self._suspicion()
+        uses = Counter(node.base for node in walk(self.step) if isinstance(node, Name))
+        others = (node for node in self.names.nodes if isinstance(node, Name))
+        self.unused = self.names.ranged - {node.base for node in others}
+        self.used_once = {index for index in self.names.ranged if uses[index] == 1}
 
-    def holds(self, step: Node, reread: bool = False) -> bool:
-        """At the counterexample, then at the usual points of every instance, then in full."""
-        trivial = isinstance(step, Chain) and step.operands[0] == step.operands[1]
-        if (trivial and not reread) or not self._true_here(step):
-            return False
+    def reread(self, other_reading: Callable[[], Statement]) -> Node | None:
+        """The step with a/bc read the other way, if it then holds."""
         try:
-            judge = Judge(with_step(self.judge.statement, step), self.space, self.judge.sampler)
-            judge.probe()
-            self.checks += 1
-            return self.checks <= _FULL_CHECKS and judge.outcome().verdict in ("proved", "tested")
+            other = steps_of(other_reading())[steps_of(self.judge.statement).index(self.step)]
+            with metered(_SOLVING_SHARE):
+                holds = other != self.step and self.screen.passes(other)
+        except SymqueueError:
+            return None
+        return other if holds and self._is_upheld(other) else None
+
+    def best_edit(self) -> Edit | None:
+        edits = self._slips()
+        likely = [edit for edit in edits if self._cost(edit) < _LIKELY]
+        self._screen(likely, _LIKELY_SHARE)
+        if found := self._confirmed(below=_LIKELY):
+            return found
+        rarer = [edit for edit in edits if self._cost(edit) >= _LIKELY]
+        if not self.is_exact:
+            self._screen(rarer, _RARER_SHARE)
+            return self._confirmed()
+        omissions = Omissions(self.places, self.names, self.screen)
+        self._screen(_collected(omissions.solved(), _SOLVING_SHARE), _SOLVING_SHARE)
+        tried = _collected(omissions.tried(), _SOLVING_SHARE)
+        rarer += [*tried, *_collected(repeated(tried, self.root), _SOLVING_SHARE)]
+        self._screen(rarer, _RARER_SHARE)
+        if (found := self._confirmed()) or self.screen.is_numeric:
+            return found
+        general = Evaluator(self.step, self.screen.in_symbols())
+        self._screen(_collected(omissions.polynomials(general), _SOLVING_SHARE), _SOLVING_SHARE)
+        return self._confirmed()
+
+    def _slips(self) -> list[Edit]:
+        edits = _collected(self._single_slips(), _LIKELY_SHARE)
+        if self.is_exact or self.is_inequality:
+            return edits + _collected(repeated(edits, self.root), _SOLVING_SHARE)
+        # Any other statement, such as an implication, is too easily made true by weakening it.
+        most = _SLIGHT if isinstance(self.step, Call) else _RELATION
+        return [edit for edit in edits if edit.change.cost <= most]
+
+    def _single_slips(self) -> Iterator[Edit]:
+        for place in self.places:
+            for change in changes_at(place, self.names):
+                spend(1)
+                if change.new != place.node:
+                    yield Edit(place, change)
+
+    def _suspicion(self) -> list[float]:
+        """What it costs to doubt each side. The subject, and a side that holds elsewhere, cost more."""
+        if not isinstance(self.step, Chain):
+            return [0, 0]
+        left, right = self.step.operands
+        steps = steps_of(self.judge.statement)
+        position = steps.index(self.step)
+        costs = [0.15, 0.0]
+        for side, operand in enumerate((left, right)):
+            is_result = isinstance(operand, Name | Call) and self.names.from_model(operand)
+            if is_result and operand not in walk(self.step.operands[1 - side]):
+                costs[side] += 1.65 if side == 0 else 0 if self.names.from_model(left) else 1.8
+        if position and _shares(steps[position - 1], self.step):
+            costs[0] += 3
+        if steps[position + 1 :] and _shares(self.step, steps[position + 1]):
+            costs[1 if self.screen.passes(steps[position + 1]) else 0] += 3
+        return costs
+
+    def _cost(self, edit: Edit) -> float:
+        place = edit.place
+        if place.above is None or not edit.change.cost:
+            return edit.change.cost
+        cost = edit.change.cost + self.suspicion[min(place.side.position, 1)]
+        if self.unused and self.unused & _letters_in(edit.change.new):
+            cost -= 0.8  # a range was given for an index that the step lacks
+        if isinstance(place.node, Name) and place.node.base in self.used_once:
+            cost += 0 if place.node.base in _letters_in(edit.change.new) else 1.5
+        return cost
+
+    def _screen(self, edits: Iterable[Edit], share: float) -> None:
+        """Add to `self.passed` the edits that pass the screen, until no later one could beat them."""
+        with suppress(OutOfWork), metered(share):
+            for edit in sorted(edits, key=self._cost):
+                cost = self._cost(edit)
+                if any(score <= cost for score, _ in self.passed):
+                    return
+                if self.screen.is_numeric and edit.change.cost > _BY_CHANCE:
+                    continue
+                step = edit.result()
+                if self.screen.passes(step) and self._says_something(edit, step):
+                    spend(_PROBE_COST)
+                    if self._judge_of(step):
+                        left = _BLEMISH * blemishes(step) + awkwardness(step)
+                        self.passed.append((cost + left if edit.change.cost else 0, edit))
+
+    def _confirmed(self, below: float = inf) -> Edit | None:
+        """The best of the edits that passed the screen, if the judge upholds it."""
+        self.passed.sort(key=lambda scored: scored[0])
+        while self.passed and self.passed[0][0] <= below:
+            _, edit = self.passed.pop(0)
+            if self._is_upheld(edit.result()):
+                return edit
+        return None
+
+    def _says_something(self, edit: Edit, step: Node) -> bool:
+        """Whether a true step is still the author's claim, and not one that is true for free."""
+        if not edit.change.cost or edit.place.above is None:
+            return True  # another reading, or another relation between the same sides
+        if isinstance(step, Chain | Logic) and len(set(map(in_order, step.operands))) == 1:
+            return False
+        if blemishes(step) > blemishes(self.step):
+            return False
+        if isinstance(step, Chain | Logic) and isinstance(self.step, Chain | Logic):
+            side = min(edit.place.side.position, 1)
+            other = step.operands[side - 1]
+            copied = other in walk(step.operands[side]) and not isinstance(other, Number)
+            if copied and other not in walk(self.step.operands[side]):
+                return False  # one side would be made of the other
+        if self.names.from_model(step) != self.names.from_model(self.step):
+            return False
+        if self.screen.is_numeric:
+            old, new = _names_in(edit.place.side.node), _names_in(edit.change.new)
+            borrowed = any(map(self.names.from_model, new - old)) and len(new) > 1
+            return not self.is_inequality and not borrowed and bool(old or not new)
+        if self.is_inequality:
+            assert isinstance(step, Chain)
+            if edit.change.cost > _BOUND or awkwardness(step) > awkwardness(self.step):
+                return False
+            keeps_subject = not self.names.from_model(edit.place.node)
+            return keeps_subject and self.screen.is_sharp(step)
+        return True
+
+    def _judge_of(self, step: Node) -> Judge | None:
+        """The judge of the claim with an edited step, unless its first look refutes that."""
+        if step not in self.judges:
+            self.judges[step] = None
+            with suppress(SymqueueError, Refuted), metered(_JUDGING_SHARE):
+                judge = Judge(with_step(self.judge.statement, step), self.space, self.judge.sampler)
+                judge.probe()
+                self.judges[step] = judge
+        return self.judges[step]
+
+    def _is_upheld(self, step: Node) -> bool:
+        judge = self._judge_of(step)
+        if judge is None or self.verdicts == _MOST_VERDICTS:
+            return False
+        self.verdicts += 1
+        self.judges[step] = None
+        try:
+            with metered(_JUDGING_SHARE):
+                return judge.outcome().verdict in ("proved", "tested")
         except (SymqueueError, Refuted):
             return False
 
-    def _true_here(self, step: Node) -> bool:
-        assert self.trial.scope.point is not None
-        try:
-            return bool(
-                points.attempt(step, self.trial.instance, self.region, self.trial.scope.point).holds
-            )
-        except SymqueueError:
-            return False
 
-    def reread(self, other_reading: Callable[[], Statement]) -> Repair | None:
-        try:
-            other = steps_of(other_reading())[steps_of(self.judge.statement).index(self.step)]
-        except SymqueueError:
-            return None
-        if other != self.step and self.holds(other, reread=True):
-            return Repair(
-                "a/bc was read as a/(bc); it holds if read as (a/b)c, so add brackets", other
-            )
-        return None
-
-    def mutated(self) -> Repair | None:
-        affordable = _NODES // (_size(self.step) + 50 + 2000 // self.judge.budget**2) // 4
-        slips = mutations(self.step, *self._vocabulary())
-        if not (isinstance(self.step, Chain) and self.step.operators == ("=",)):
-            # Almost any inequality can be made true by cutting it down, which helps nobody.
-            slips = [s for s in slips if s.rank in (-1, 1, 2) or isinstance(s.old, Pow)]
-        slips.sort(key=lambda slip: slip.rank > 2 or self._touches_the_subject(slip))
-        slips = [
-            s
-            for s in slips
-            if not (isinstance(s.new, Apply) and s.rank == 4 and self.from_model(s.old))
-        ]
-        slips = slips[:affordable]
-        likely = [s for s in slips if s.rank <= 2 and not self._touches_the_subject(s)]
-        for group in (likely, self._solved(), slips[len(likely) :]):
-            for slip in group:
-                step = slip.result()
-                if self.from_model(step) == self.from_model(self.step) and self.holds(
-                    step, slip.rank < 0
-                ):
-                    return Repair(str(slip), step)
-        return None
-
-    def _touches_the_subject(self, slip: Mutation) -> bool:
-        """Changing which quantity is meant is the last thing to suggest."""
-        return isinstance(slip.parent, Call | SetOf) or self.from_model(slip.old)
-
-    def _vocabulary(self) -> tuple[list[Node], list[Node]]:
-        statement = self.judge.statement
-        nodes = [node for part in statement.parts for node in walk(part)]
-        bound = [name for binder in statement.ranges for name in binder.names]
-        bound += [
-            name
-            for node in nodes
-            if isinstance(node, Over)
-            for b in node.binders
-            for name in b.names
-        ]
-        constants = [name for name, d in self.space.definitions.items() if not d.parameters]
-        names = [
-            *bound,
-            *(s.name for s in self.trial.values),
-            *sorted(self.space.parameters),
-            *constants,
-        ]
-        symbols: list[Node] = [*(n for n in nodes if isinstance(n, Name)), *map(name_tree, names)]
-        scripts = [s for symbol in symbols if isinstance(symbol, Name) for s in symbol.subscripts]
-        indices = [*map(name_tree, [*bound, *self.judge.sizes]), *scripts, *map(Number, "0123")]
-        return list(dict.fromkeys(symbols))[:40], list(dict.fromkeys(indices))[:20]
-
-    def _general(self) -> Scope:
-        """A scope in symbols, for the instance that failed or, better, for all sizes."""
-        general = self.judge.general
-        instance = general[0] if general and len(general) == 1 else self.trial.instance
-        region = self.judge.region(instance)
-        return instance.scope(point=region.general, facts=region.facts)
-
-    def _solved(self) -> Iterator[Mutation]:
-        """Repairs by a missing factor or term, the shortest first."""
-        if not (isinstance(self.step, Chain) and self.step.operators == ("=",)):
-            return
-        unknown = Symbol(_UNKNOWN.base, positive=False)
-        found = []
-        spots = [
-            spot
-            for spot in places(self.step)
-            if isinstance(spot[1], Chain | Add | Div) or isinstance(spot[0], Add)
-        ]
-        for scope in (self._general(), self.trial.scope):
-            scope = scope.with_indices({unknown.name: of_variable(unknown)})
-            for node, parent, put in reversed(spots[:150]):
-                ways = [
-                    Mul((_UNKNOWN, node)),
-                    *([] if isinstance(parent, Add) else [Add((node, _UNKNOWN))]),
-                ]
-                for way in ways:
-                    value = self._unknown(scope, put(way), unknown)
-                    if value is not None and _size(tree := tree_of(value)) <= _SHORT:
-                        rank = _size(tree) + 3 * self.from_model(node)
-                        found.append(
-                            _completion(rank, node, parent, put, tree, isinstance(way, Mul))
-                        )
-            if found:
-                break
-        yield from sorted(found, key=lambda slip: slip.rank)[:40]
-
-    @staticmethod
-    def _unknown(scope: Scope, step: Node, unknown: Symbol) -> Value | None:
-        try:
-            left, right = comparing.sides(scope.fresh(), *step.operands)  # type: ignore[attr-defined]
-            if not (is_scalar(left) and is_scalar(right)):
-                return None
-            solved = (
-                solve_linear(left - right, unknown)
-                if isinstance(left - right, RationalFunction)
-                else None
-            )
-        except SymqueueError:
-            return None
-        return (
-            solved[1]
-            if solved and solved[1] != 0 and (is_number(solved[1]) or len(solved[1].num) < _SHORT)
-            else None
-        )
-
-    def derived(self) -> Node | None:
-        """The side that comes from the model, with its true value."""
-        if not (isinstance(self.step, Chain) and self.step.operators in (("=",), ("~=",))):
-            return None
-        left, right = self.step.operands
-        subject, claimed = (
-            (right, left) if self.from_model(right) and not self.from_model(left) else (left, right)
-        )
-        if not self.from_model(subject) and not any(isinstance(n, Over) for n in walk(subject)):
-            return None
-        try:
-            scope = self._general()
-            value = scope.evaluate(subject)
-            if self.step.operators == ("~=",):
-                return (
-                    None
-                    if not is_scalar(value) or symbols_of(value)
-                    else Chain((subject, tree_of(value, 12)), ("~=",))
-                )
-            kept = [f for f in getattr(claimed, "factors", ()) if isinstance(f, Call)]
-            for factor in kept:  # π(S) = π(∅) × ... is answered in the same form
-                value = divide(value, scope.number(factor)) if is_scalar(value) else value
-        except SymqueueError:
-            return None
-        if isinstance(value, RationalFunction) and len(value.num) + len(value.den) > _PRINTABLE:
-            return None
-        tree = Mul((*kept, tree_of(value))) if kept else tree_of(value)
-        if not self._true_here(Chain((subject, tree), ("=",))):
-            return None
-        shown = {name_tree(name): tree_of(v) for name, v in scope.indices.items()}
-        for name, index in shown.items():
-            tree, subject = swap(tree, name, index), swap(subject, name, index)
-        return (
-            Chain((subject, tree), ("=",))
-            if _size(tree) <= _PRINTABLE and plain(tree) != plain(subject)
-            else None
-        )
+def _collected(edits: Iterator[Edit], share: float) -> list[Edit]:
+    """The edits that are found within a share of the work."""
+    found: list[Edit] = []
+    with suppress(OutOfWork), metered(share):
+        found.extend(edits)
+    return found
 
 
-def _completion(
-    rank: int,
-    node: Node,
-    parent: Node | None,
-    put: Callable[[Node], Node],
-    missing: Node,
-    factor: bool,
-) -> Mutation:
-    name = plain(node)
-    name = (
-        name
-        if len(name) < 50
-        else "the whole side"
-        if isinstance(parent, Chain)
-        else f"{name[:40]} ..."
-    )
-    if not factor:
-        verb, link = ("subtract", "from") if isinstance(missing, Neg) else ("add", "to")
-        term = plain(missing.operand if isinstance(missing, Neg) else missing)
-        terms = (*getattr(node, "terms", (node,)), *getattr(missing, "terms", (missing,)))
-        return Mutation(
-            rank,
-            node,
-            Add(terms),
-            parent,
-            put,
-            f"{verb} the term {term} {link} {name}",
-        )
-    inner = node.operand if isinstance(node, Neg) else node
-    factors = getattr(inner, "factors", (inner,))
-    if isinstance(factors[0], Number) and not any(isinstance(part, Name) for part in walk(missing)):
-        coefficient = tree_of(Scope(Namespace()).evaluate(Mul((missing, factors[0]))))
-        new: Node = Mul((coefficient, *factors[1:])) if factors[1:] else coefficient
-        words = f"change {plain(factors[0])} to {plain(coefficient)}" + f" in {name}" * bool(
-            factors[1:]
-        )
-    else:
-        new, words = Mul((missing, *factors)), f"multiply {name} by {plain(missing)}"
-    return Mutation(rank, node, Neg(new) if isinstance(node, Neg) else new, parent, put, words)
+def _shares(earlier: Node, later: Node) -> bool:
+    """Whether two steps are neighbours in one chain."""
+    if not (isinstance(earlier, Chain) and isinstance(later, Chain)):
+        return False
+    return earlier.operands[1] is later.operands[0]
+
+
+def _letters_in(tree: Node) -> set[str]:
+    return {node.base for node in walk(tree) if isinstance(node, Name)}
+
+
+def _names_in(tree: Node) -> set[Node]:
+    return {node for node in walk(tree) if isinstance(node, Name | Call)}
