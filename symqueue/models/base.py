@@ -22,6 +22,7 @@ from symqueue.errors import SymqueueError, located, suggestion
 from symqueue.formula.evaluation import values
 from symqueue.formula.evaluation.lookup import rate_source
 from symqueue.formula.evaluation.namespace import Namespace, Signature
+from symqueue.formula.evaluation.provisos import proviso_warning, provisos_of
 from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.source import Source, source_of
 from symqueue.formula.syntax.binders import full_name
@@ -174,6 +175,7 @@ class Model:
     description: ClassVar[str] = ""  # for an appendix; formulas stand between dollar signs
 
     variables: Sequence[str] = ()  # the names that have a value in each state
+    random_times: Sequence[str] = ()  # the random variables that the state does not fix
     words: Sequence[str] = ()  # labels that formulas may write without quotes
     aliases: Mapping[str, Source] = MappingProxyType({})  # rates by their usual names
     _owner = "model"
@@ -198,6 +200,10 @@ class Model:
     def introduces(self, name: str) -> bool:
         """Whether `name` is a real symbol that this model's own results may contain."""
         return False
+
+    def random_variable(self, mean: str, name: Callable[[str], Name], owner: str) -> Node | None:
+        """The random variable whose mean a quantity is, written with `name` for each variable."""
+        return None
 
     def build(self, scope: Scope) -> System:
         return self.system(self, scope)
@@ -246,18 +252,17 @@ class Model:
 
     def _value(self, name: str, arguments: tuple[Any, ...]) -> Any:
         from symqueue.formula.sympy_bridge import to_sympy
+        from symqueue.formula.sympy_symbols import own_symbols, with_own_symbols
 
-        space = self.namespace
         given = [source_of(a) for a in arguments if hasattr(a, "free_symbols")]
-        symbols = self.own_symbols(*given)
-        space = space.declare(
-            space.symbol(key) for key in symbols if key not in (*self.variables, *space.settable)
-        )
+        space = with_own_symbols(self.namespace, given)
+        symbols = own_symbols(space, given)
         trees = tuple(self._argument(argument, space) for argument in arguments)
         asked = Call(name, trees, self._owner) if trees else Name(name, owner=self._owner)
         scope = Scope(space.with_implied([asked]))
         value = scope.evaluate(asked)
-        for remark in scope.notes.remarks:
+        proviso = proviso_warning(value, provisos_of(scope.notes))
+        for remark in filter(None, (proviso, *scope.notes.remarks)):
             warnings.warn(remark, stacklevel=3)
         return to_sympy(value, symbols)
 

@@ -102,7 +102,7 @@ def test_two_closed_classes():
         chain.pi("a")
     assert chain.closed_classes == {frozenset("ab"), frozenset("c")}
     assert (len(chain.communicating_classes), chain.irreducible) == (3, False)
-    assert sq.check("laws = ((0, 2/3, 0, 1/3), (0, 0, 1, 0))", chain)
+    assert sq.check("laws = ((0, 0, 1, 0), (0, 2/3, 0, 1/3))", chain)
     assert sq.check("limit(a, s) = 2*p/(3*(p + q)) and limit(a, b) = 2/3", chain)
 
 

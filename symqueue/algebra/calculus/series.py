@@ -6,6 +6,7 @@ closed forms. What is left of a finite sum stays an atom, so that equal sums sti
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 from symqueue.algebra import functions
 from symqueue.algebra.conditions import Condition, all_of
@@ -47,6 +48,17 @@ def substitute(value: Value, values: Mapping[Symbol, Value], facts: Facts = NO_F
         elif any(inner in values for inner in variable.inside):
             images[variable] = _rebuild(variable, values, facts)
     return tidy(compose(value, images))
+
+
+def renamed(value: Value, old: Symbol, new: Symbol) -> Value:
+    """`value` with one symbol in place of another. Its atoms keep their forms."""
+    images: dict[Variable, Value] = {old: of_variable(new)}
+    for atom in variables_of(value):
+        if isinstance(atom, Atom) and old in atom.inside:
+            arguments = tuple(renamed(argument, old, new) for argument in atom.arguments)
+            whole = renamed(atom.whole, old, new)
+            images[atom] = of_variable(replace(atom, arguments=arguments, whole=whole))
+    return compose(value, images)
 
 
 def _rebuild(atom: Atom, values: Mapping[Symbol, Value], facts: Facts) -> Value:
@@ -96,11 +108,11 @@ def summation(
             return 0
     return total(
         _piece_sum(polynomial, shape, index, low, high, facts, require)
-        for shape, polynomial in _pieces(term, index).items()
+        for shape, polynomial in pieces(term, index).items()
     )
 
 
-def _pieces(term: Value, index: Symbol) -> dict[Value, Value]:
+def pieces(term: Value, index: Symbol) -> dict[Value, Value]:
     """{shape: polynomial in the index}, whose products add up to the term."""
     if not _depends(term, index):
         return {1: term} if term != 0 else {}

@@ -35,7 +35,6 @@ from symqueue.algebra.rational import (
     divide,
     is_number,
     symbols_of,
-    tidy,
     total,
 )
 from symqueue.errors import (
@@ -52,6 +51,7 @@ from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.source import Source, source_of
 from symqueue.models.base import Model, Step, keyed, quantity
+from symqueue.models.birth_death.floors import lowest_levels
 from symqueue.models.birth_death.rates import Counts, Process, moved
 from symqueue.models.birth_death.region import Region
 from symqueue.models.birth_death.sizes import sizes_in
@@ -173,12 +173,13 @@ class BirthDeathSystem(FiniteSystem):
         return self.region.moves(state)
 
     def _counts(self, given: Value) -> Counts:
-        origin = self.region.process.origin
+        process = self.region.process
+        origin = process.origin
         state = given if isinstance(given, tuple) else origin if given == 0 else (given,)
         if len(state) != len(origin) or not all(map(values.is_scalar, state)):
             names = ", ".join(self.model.variables)
             raise Undefined(f"a state gives a number for each of {names}, not {values.show(given)}")
-        return tuple(map(tidy, state))
+        return process.state_at(state)
 
     def read_state(self, given: Value) -> Counts:
         state = tuple(whole_number(n, "a number of customers") for n in self._counts(given))
@@ -195,18 +196,26 @@ class BirthDeathSystem(FiniteSystem):
             natural = facts.compare(n, ">=")
             if has_index(n) and not natural:
                 natural = False
-            why = f"{values.show(given)} is no state: a count is never negative"
+            why = f"{values.show(given)} is no state: {self._lower_end}"
             if scope.checking and not natural:  # a claim may not assume its own boundary away
                 raise NoSuchState(why)
             scope.assume(natural, why)
             facts = facts.given(natural)
         return state, facts
 
+    @property
+    def _lower_end(self) -> str:
+        process = self.region.process
+        if process.floors == process.origin:
+            return "a count is never negative"
+        return f"the levels begin at {values.show(self.state_value(process.origin))}"
+
     def state_variables(self, state: Counts) -> Mapping[str, Value]:
-        return dict(zip(self.model.variables, state, strict=True))
+        return dict(zip(self.model.variables, self.region.process.levels(state), strict=True))
 
     def state_value(self, state: Counts) -> Value:
-        return state if state[1:] else state[0]
+        levels = self.region.process.levels(state)
+        return levels if levels[1:] else levels[0]
 
     def _product_weights(self) -> dict[Counts, Number] | None:
         """(19) and (20)."""
@@ -228,14 +237,17 @@ class BirthDeathSystem(FiniteSystem):
     def _reversible_weights(self) -> dict[Counts, Number] | None:
         """The solution of the detailed balance equations, if they have one."""
         weights, work = {0: self.field.of(1)}, [0]
-        slack = None if self.field.is_exact else self.field.mp.eps * 100 * len(self.index)
+        slack = self.field.mp.eps * 100 * len(self.index) if self.field.rounds else None
+        parents = {0: 0}
         for i in work:
             for j, rate in self.rates[i].items():
                 if i not in self.rates[j]:
                     return None
+                if j == parents[i]:  # this edge gave i its weight, so it is in balance
+                    continue
                 weight = weights[i] * rate / self.rates[j][i]
                 if j not in weights:
-                    weights[j] = weight
+                    weights[j], parents[j] = weight, i
                     work.append(j)
                 elif weights[j] != weight and (not slack or abs(weights[j] / weight - 1) > slack):
                     return None
@@ -272,7 +284,11 @@ class BirthDeathSystem(FiniteSystem):
             return self.field.exact(self.mean(lambda state: of(measure(state, scope.facts))))
         sums = self.sums(scope.facts)
         stable = replace(scope, facts=scope.facts.given(sums.stable))
-        found = sums.sum(measure, lambda c: stable.require(c, "this mean is infinite"))
+        found = sums.sum(
+            measure,
+            lambda c: stable.require(c, "this mean is infinite"),
+            asked=scope.facts.condition,
+        )
         return divide(found, sums.normaliser)
 
     def _measure(self, function: StateFunction, is_event: bool) -> Measure:
@@ -461,6 +477,10 @@ class BirthDeath(Model):
 
     def sources(self) -> Iterable[Source]:
         return [*self.births, *self.deaths, *filter(None, [self.keep, self.damping])]
+
+    def floors(self, scope: Scope) -> Counts:
+        """The lowest level of each variable."""
+        return lowest_levels(self.variables, self.deaths, self.keep, self.damping, scope)
 
     @cached_property
     def _sizes(self) -> list[Source]:

@@ -47,8 +47,24 @@ class Process:
         self.model, self.scope, self.constants = model, scope, constants
         self.origin: Counts = (0,) * len(model.variables)
 
+    @cached_property
+    def floors(self) -> Counts:
+        """The lowest level of each variable. A state counts the steps up from these levels."""
+        return self.model.floors(self.scope)
+
+    def levels(self, state: Counts) -> Counts:
+        """The values of the variables in a state."""
+        if self.floors == self.origin:
+            return state
+        return tuple(tidy(n + floor) for n, floor in zip(state, self.floors, strict=True))
+
+    def state_at(self, levels: Counts) -> Counts:
+        """The inverse of `levels`."""
+        return tuple(tidy(n - floor) for n, floor in zip(levels, self.floors, strict=True))
+
     def names(self, state: Counts) -> dict[str, Value]:
-        return {**self.constants, **dict(zip(self.model.variables, state, strict=True))}
+        levels = zip(self.model.variables, self.levels(state), strict=True)
+        return {**self.constants, **dict(levels)}
 
     def _evaluated(
         self, kind: Callable[..., Value], source: Source, state: Counts, facts: Facts | None
@@ -97,7 +113,9 @@ class Process:
     def open_sizes(self) -> list[str]:
         """The symbols on which the shape of the state space depends."""
         sizes = (self.scope.value(source) for source in self.model.sizes())
-        found = {s for size in (*sizes, *self.constants.values()) for s in symbols_of(size)}
+        found = {
+            s for size in (*sizes, *self.constants.values(), *self.floors) for s in symbols_of(size)
+        }
         return sorted(s.name for s in found if s.integer)
 
 

@@ -4,6 +4,7 @@ They are found by search from the lowest kept state, so no bounds need be given.
 each axis first tells whether the search would end.
 """
 
+import math
 from collections.abc import Iterator
 from functools import cache, cached_property
 from itertools import count, islice, product
@@ -16,8 +17,9 @@ from symqueue.errors import Inadmissible, NeedsNumber, SymqueueError, Undefined
 from symqueue.formula.evaluation.values import show
 from symqueue.limits import current, within
 from symqueue.models.base import System
+from symqueue.models.birth_death.floors import whole_root
 from symqueue.models.birth_death.rates import Counts, Line, Process, moved
-from symqueue.models.birth_death.stretches import holds
+from symqueue.models.birth_death.stretches import holds, stretches
 
 _LOOKS = 5000  # states tried in looking for a kept one, or for one that the search did not reach
 
@@ -44,18 +46,57 @@ def _never_rises(value: Value, counts: set[Symbol]) -> bool:
     return True
 
 
-def _is_evidently_connected(process: Process) -> bool:
-    """Whether the kept set is closed under deaths, apart from plain bounds on single variables."""
-    if process.model.keep is None or process.damping != 0:
-        return True
-    counts = {Symbol(f"count of {name}", False, True): None for name in process.model.variables}
+def _in_symbols(process: Process) -> tuple[list[Symbol], Condition | None]:
+    """A symbol for each count, and the condition on them that a state is kept, if there is one."""
+    counts = [Symbol(f"count of {name}", False, True) for name in process.model.variables]
     state = tuple(map(of_variable, counts))
     trial = Process(process.model, process.scope.fresh(), process.constants)
     facts = trial.scope.facts
     try:
-        kept = trial.keeps(state, facts.given(*(facts.compare(n, ">=") for n in state)))
+        return counts, trial.keeps(state, facts.given(*(facts.compare(n, ">=") for n in state)))
     except SymqueueError:
+        return counts, None
+
+
+def _edges(process: Process) -> list[list[int]] | None:
+    """For each variable, the counts at which a piece of the kept set may begin.
+
+    They are known if each relation in `keep` is linear in a single variable, or if there is one
+    variable and each is linear in pieces.
+    """
+    counts, kept = _in_symbols(process)
+    if kept is None:
+        return None
+    if len(counts) == 1:
+        try:
+            pieces = stretches(
+                lambda n, facts: int(holds(process.keeps((n,), facts))),
+                counts[0],
+                (0, None),
+                process.scope.facts,
+            )
+            return [[piece.low for piece in pieces]]
+        except NeedsNumber:
+            return None
+    found: list[set[int]] = [{0} for _ in counts]
+    for part in relations(kept):
+        roots = [(axis, whole_root(part.value, n)) for axis, n in enumerate(counts)]
+        if all(root is None for _, root in roots):
+            return None
+        for axis, root in roots:
+            if root is not None:
+                found[axis] |= {n for n in (root, root + 1) if n >= 0}
+    return [sorted(each) for each in found]
+
+
+def _is_evidently_connected(process: Process) -> bool:
+    """Whether the kept set is closed under deaths, apart from plain bounds on single variables."""
+    if process.model.keep is None or process.damping != 0:
+        return True
+    counts, kept = _in_symbols(process)
+    if kept is None:
         return False
+    state = tuple(map(of_variable, counts))
 
     def falls(part: Relation) -> bool:
         return part.op[0] == ">" and _never_rises(part.value, set(counts))
@@ -152,22 +193,32 @@ class Region:
             return True
 
     def _refuse_islands(self, seen: set[Counts]) -> None:
-        """Look around the states that were reached for a kept one that was not."""
+        """Look for a kept state that was not reached: nearby, and wherever `keep` changes."""
+        edges = _edges(self.process)
         box = product(*(range(max(column) + 12) for column in zip(*seen, strict=True)))
-        for state in islice(box, _LOOKS):
+        far = product(*(edges or [[]]))
+        for state in (*islice(box, _LOOKS), *islice(far, _LOOKS)):
             if state not in seen and self.keeps(state) and self._is_born(state):
-                first, other = (show(s if s[1:] else s[0]) for s in (min(seen), state))
                 raise Inadmissible(
                     "the stationary law is not unique: no births and deaths within the kept set "
-                    f"lead from {first} to {other}"
+                    f"lead from {self._shown(min(seen))} to {self._shown(state)}"
                 )
+        if edges is None or math.prod(map(len, edges)) > _LOOKS:
+            self.process.scope.remark(
+                f"the states are the {len(seen):,} that {self._shown(min(seen))} leads to; "
+                "any far part of the kept set is left out"
+            )
+
+    def _shown(self, state: Counts) -> str:
+        levels = self.process.levels(state)
+        return show(levels if levels[1:] else levels[0])
 
     def _is_born(self, state: Counts) -> bool:
         """Whether births alone lead to a state when nothing is cut off."""
         path = (
             ((*state[:axis], n, *self.process.origin[axis + 1 :]), axis)
             for axis in self.axes
-            for n in range(state[axis])
+            for n in range(min(state[axis], _LOOKS))
         )
         facts = self.process.scope.facts
         return not any(facts.knows(self.process.rate(at, axis, 1), "<=") for at, axis in path)

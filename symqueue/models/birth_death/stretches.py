@@ -7,9 +7,10 @@ c = K needs no case of its own. Where the order of two cuts is open, `Unsettled`
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from symqueue.algebra.calculus.ranges import has_index
 from symqueue.algebra.conditions import Condition, Relation, Unsettled, all_of, relations
 from symqueue.algebra.decide.signs import Facts, is_integer, solve_linear
-from symqueue.algebra.functions import floor
+from symqueue.algebra.functions import terms_of
 from symqueue.algebra.rational import (
     Atom,
     Symbol,
@@ -19,13 +20,23 @@ from symqueue.algebra.rational import (
     of_variable,
     tidy,
 )
+from symqueue.algebra.unknowns import as_variable
 from symqueue.errors import NeedsNumber
 
 _MAX_DEPTH = 40
+_NOT_WHOLE = "a formula changes its form at a count that is not a known whole number"
 
 
 class Kink(Unsettled):
     """The open comparison in a min or max. Where its sides are equal, either answer will do."""
+
+
+class Periodic(NeedsNumber):
+    """A cut such as (4 - k)/2, whose whole part is one formula only if k keeps its remainder."""
+
+    def __init__(self, index: Symbol, period: int) -> None:
+        super().__init__(_NOT_WHOLE)
+        self.index, self.period = index, period
 
 
 def smooth(value: Value, index: Symbol | None = None) -> Value:
@@ -61,15 +72,20 @@ def _places(error: Unsettled, index: Symbol, low: Value) -> list[Value]:
         if solved is None or index in all_variables(solved[1]):
             continue
         slope, root = solved[0], tidy(solved[1])
-        if is_number(root) and not is_integer(root):
-            return [floor(root)]
+        fraction = tidy(sum(c - c.floor() for c, unit in terms_of(root) if unit == 1))
+        if fraction != 0 and is_integer(root - fraction):
+            return [tidy(root - fraction)]
         if is_integer(root):
             if isinstance(error, Kink):
                 return [root, root - 1]
             if change.op in ("=", "!=") or not is_number(slope):
                 return [root if root == low else root - 1]
             return [root if (change.op == ">") == (slope > 0) else root - 1]
-    raise NeedsNumber("a formula changes its form at a count that is not a known whole number")
+        for coefficient, unit in terms_of(root):
+            outer = as_variable(unit)
+            if coefficient.q > 1 and isinstance(outer, Symbol) and has_index(unit):
+                raise Periodic(outer, int(coefficient.q))
+    raise NeedsNumber(_NOT_WHOLE)
 
 
 def stretches(
@@ -105,6 +121,8 @@ def stretches(
         for last in places
     }
     last = tidy(next((x for x in places if fits[x] is True), places[0]))
+    if fits[last] is False:  # the change may still lie at the first count, as in n + k = 2, k >= 2
+        bool(compare(last, ">=", low - 1))
     if depth > _MAX_DEPTH or last in (low - 1, high) or not fits[last]:
         raise NeedsNumber("a formula changes its form at counts whose order is not known")
     for part in ((low, last), (tidy(last + 1), high)):

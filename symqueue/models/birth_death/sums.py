@@ -4,11 +4,13 @@ One sum is taken for each variable, and cut wherever a rate, the kept set or the
 form. The conditions under which the sum of the weights converges are the stability condition.
 """
 
+import itertools
 import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import TypeAlias
 
+from symqueue.algebra.calculus.ranges import Term
 from symqueue.algebra.calculus.series import Require, summation
 from symqueue.algebra.conditions import Condition, Relation, Unsettled, all_of, relations
 from symqueue.algebra.decide.signs import Facts
@@ -16,17 +18,40 @@ from symqueue.algebra.rational import Symbol, Value, all_variables, tidy, total
 from symqueue.errors import NeedsNumber
 from symqueue.limits import within
 from symqueue.models.birth_death.rates import Counts, Line, Process
-from symqueue.models.birth_death.stretches import stretches
+from symqueue.models.birth_death.stretches import Periodic, stretches
 
 Measure: TypeAlias = Callable[[Counts, Facts], Value]  # an exact function of the state
 
 _OWN = ("#index of", "#bound")  # indices that mean nothing to whoever asked
+_serials = itertools.count()
 
 
 def _steps(low: Value, high: Value) -> range:
     count = tidy(high - low + 1)
     within("terms", count, "the length of a sum over states")
     return range(count)
+
+
+def _along(term: Term, index: Symbol, top: Value | None, facts: Facts, require: Require) -> Value:
+    """The sum of a term over the counts 0..top. If need be, each remainder is summed by itself."""
+    try:
+        found = list(stretches(term, index, (0, top), facts, listing=True))
+        return total(
+            total(term(tidy(low + k), facts) for k in _steps(low, high))
+            if value is None
+            else summation(value, index, low, high, facts, require)
+            for low, high, value in found
+        )
+    except Periodic as error:
+        if error.index != index or top is not None:
+            raise
+        period = error.period
+    within("degree", 20 * period, "the period of a condition on the counts")
+
+    def remainder(start: int) -> Term:
+        return lambda k, known: term(tidy(period * k + start), known)
+
+    return total(_along(remainder(start), index, None, facts, require) for start in range(period))
 
 
 class Sums:
@@ -68,8 +93,14 @@ class Sums:
         weights = (line.weight(n, facts) for line, n in zip(self.lines, state, strict=True))
         return share * math.prod(weights)
 
-    def sum(self, measure: Measure, require: Require, weighted: bool = True) -> Value:
-        """The sum over the states of `measure`, times their weights if `weighted`."""
+    def sum(
+        self, measure: Measure, require: Require, weighted: bool = True, asked: Condition = True
+    ) -> Value:
+        """The sum over the states of `measure`, times their weights if `weighted`.
+
+        `asked` is what the formula that asks knows of its own symbols, such as the k of n = k.
+        """
+        serial = next(_serials)  # a mean may stand inside another, and each has its own indices
 
         def over(head: Counts, known: Facts) -> Value:
             if len(head) == len(self.lines):
@@ -81,20 +112,15 @@ class Sums:
                 rest = over((*head, n), facts)
                 return rest * line.weight(n, facts) if weighted and rest != 0 else rest
 
-            index = Symbol(f"#index of {line.name}", positive=False, integer=True)
-            return total(
-                total(term(tidy(low + k), known) for k in _steps(low, high))
-                if value is None
-                else summation(value, index, low, high, known, require)
-                for low, high, value in stretches(term, index, (0, line.top), known, listing=True)
-            )
+            index = Symbol(f"#index of {line.name} {serial}", positive=False, integer=True)
+            return _along(term, index, line.top, known, require)
 
         self._check_separable()
         try:
-            return over((), self.facts)
+            return over((), self.facts.given(asked))
         except Unsettled as error:
-            asked = (v for part in relations(error.condition) for v in all_variables(part.value))
-            if not any(isinstance(v, Symbol) and v.name.startswith(_OWN) for v in asked):
+            open_ = (v for part in relations(error.condition) for v in all_variables(part.value))
+            if not any(isinstance(v, Symbol) and v.name.startswith(_OWN) for v in open_):
                 raise
             raise self._refusal("a sum over the states has no closed form") from None
         except NeedsNumber as error:

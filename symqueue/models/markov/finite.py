@@ -7,6 +7,7 @@ form. `solved`, `inflow` and `outflow` always go back to the moves, and so check
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -17,6 +18,8 @@ from symqueue.errors import Inadmissible, Undefined
 from symqueue.formula.evaluation import values
 from symqueue.formula.evaluation.lookup import StateFunction
 from symqueue.formula.evaluation.scope import Scope
+from symqueue.formula.expression import tree_of
+from symqueue.formula.tree import Add, Neg, Pow, integer
 from symqueue.models.base import System, quantity
 from symqueue.solvers.chains.classes import Rates, closed_classes, restricted
 from symqueue.solvers.stationary.solve import Law, stationary_law
@@ -162,6 +165,18 @@ class FiniteSystem(System, ABC):
     ) -> Number:
         """The stationary mean of a function of the state, perhaps given a condition."""
         return self._conditional(lambda state: self.number_in(expression, state), given, scope)
+
+    @quantity(of_state=(0, 1))
+    def Var(
+        self, expression: StateFunction, given: StateFunction | None = None, *, scope: Scope
+    ) -> Number:
+        """The stationary variance of a function of the state, perhaps given a condition."""
+        mean = self.field.exact(self.E(expression, given, scope=scope))
+        if self.field.is_exact:
+            square = replace(expression, tree=Pow(expression.tree, integer(2)))
+            return self.E(square, given, scope=scope) - mean**2
+        deviation = Add((expression.tree, Neg(tree_of(mean))))  # so that no digits cancel
+        return self.E(replace(expression, tree=Pow(deviation, integer(2))), given, scope=scope)
 
     def _conditional(
         self, function: Callable[[State], Number], given: StateFunction | None, scope: Scope

@@ -144,9 +144,16 @@ class StructuredSystem(FiniteSystem):
         return self._matrix([{**row, i: -total(row.values())} for i, row in enumerate(self.rates)])
 
     @quantity(needs_law=False)
-    def laws(self) -> list[list[Number]]:
-        """The stationary law of each closed class, a row each."""
-        return self._matrix(self._class_laws)
+    def laws(self, *, scope: Scope) -> list[list[Number]]:
+        """The stationary law of each closed class: a row each, in the order of closed_classes."""
+        classes = [frozenset(map(self.value_of, members)) for members in self._closed]
+        laws, rows = dict(zip(classes, self._class_laws, strict=True)), values.ordered(classes)
+        if len(rows) > 1:
+            scope.remark(
+                f"the rows of laws are the closed classes {', '.join(map(values.show, rows))}, "
+                f"and its columns are the states {values.show(self.state_order())}"
+            )
+        return self._matrix([laws[members] for members in rows])
 
     @quantity(of_state=(0,), needs_law=False)
     def limit(self, event: StateFunction, start: Value = None) -> Number:

@@ -14,7 +14,7 @@ from symqueue.algebra.functions import extreme, factorial, power, whole_number
 from symqueue.algebra.rational import Value, divide, is_number, total
 from symqueue.errors import Undefined, located
 from symqueue.formula.evaluation import values
-from symqueue.formula.evaluation.lookup import rate_source
+from symqueue.formula.evaluation.lookup import StateFunction, rate_source
 from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.evaluation.values import show
 from symqueue.limits import within
@@ -23,6 +23,7 @@ from symqueue.models.birth_death.model import BirthDeathSystem
 from symqueue.models.birth_death.rates import Counts, moved
 from symqueue.models.birth_death.stretches import holds
 from symqueue.models.labels import find, rate_name
+from symqueue.models.queues.times import TIMES, Customer
 
 
 def _per(amount: Value, flow: Value) -> Value:
@@ -98,6 +99,20 @@ class StationSystem(QueueSystem):
         if self.listed is None:  # departures balance admissions, whose sum is the simpler
             return divide(self.throughput(scope=scope), self.constants["mu"])
         return self.expect(lambda state, facts: state[0] - self._waiting(state, facts), scope)
+
+    def Prob(
+        self, condition: StateFunction, given: StateFunction | None = None, *, scope: Scope
+    ) -> Value:
+        if condition.variables.isdisjoint(TIMES):
+            return super().Prob(condition, given, scope=scope)
+        return Customer(self, scope).mean(condition, given, is_event=True)
+
+    def E(
+        self, expression: StateFunction, given: StateFunction | None = None, *, scope: Scope
+    ) -> Value:
+        if expression.variables.isdisjoint(TIMES):
+            return super().E(expression, given, scope=scope)
+        return Customer(self, scope).mean(expression, given, is_event=False)
 
     @quantity()
     def L(self, *, scope: Scope) -> Value:

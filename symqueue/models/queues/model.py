@@ -6,15 +6,16 @@ buffer have one variable for each class.
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from symqueue.errors import SymqueueError, suggestion
+from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.expression import name_tree
 from symqueue.formula.names import Vocabulary
 from symqueue.formula.source import Source, source_of
 from symqueue.formula.syntax.reading import Reader
-from symqueue.formula.tree import unplaced
+from symqueue.formula.tree import Add, Apply, Name, Neg, Node, Number, unplaced
 from symqueue.models.base import Model, System
 from symqueue.models.labels import (
     Label,
@@ -28,6 +29,7 @@ from symqueue.models.labels import (
     spelling,
 )
 from symqueue.models.queues.measures import BufferSystem, LinkSystem, StationSystem
+from symqueue.models.queues.times import TIMES
 
 _KENDALL = {
     "erlang-b": "M/M/c/c",
@@ -120,7 +122,7 @@ class Queue(Model):
         return parts[2:]
 
     def _station(self, arrival: Any, service: Any, given: dict[str, Any]) -> None:
-        self.variables, self.rates = ["n"], ["lambda", "mu"]
+        self.variables, self.rates, self.random_times = ["n"], ["lambda", "mu"], TIMES
         self.aliases["lambda"] = _or_symbol(arrival, "lambda", "arrival")
         self.aliases["mu"] = _or_symbol(service, "mu", "service")
         for (role, field), part in zip(_FIELDS.items(), self._kendall(), strict=False):
@@ -185,6 +187,25 @@ class Queue(Model):
             "Queue $k$ has arrivals at rate $lambda_k$ and one server of rate $mu_k$. All queues "
             "share $R$ waiting places, and a customer who needs one when none is free is lost."
         )
+
+    def random_variable(self, mean: str, name: Callable[[str], Name], owner: str) -> Node | None:
+        if self.system is not StationSystem:
+            return None
+        if mean not in ("Lq", "L_q"):
+            return name({"L": "n", "W": "sojourn"}.get(mean, "waiting"))
+        if "c" not in self.counts:
+            return Number("0")
+        letter, given = self.counts["c"]
+        is_plain = letter is None or given.formula in (letter, Name(letter))
+        servers = (
+            given.formula if letter is None else Name(letter, owner=None if is_plain else owner)
+        )
+        assert isinstance(servers, Node)
+        return Apply("pos", (Add((name("n"), Neg(servers))),))
+
+    def floors(self, scope: Scope) -> tuple[int, ...]:
+        """The lowest level of each variable: a queue's are counts."""
+        return (0,) * len(self.variables)
 
     def sizes(self) -> Iterable[Source]:
         return [source for _, source in self.counts.values()]

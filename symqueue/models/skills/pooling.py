@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from symqueue.algebra.conditions import Condition, all_of
 from symqueue.algebra.decide.signs import NO_FACTS, Facts, solve_linear
-from symqueue.algebra.fields import Field
+from symqueue.algebra.fields import DOUBLES, Field
 from symqueue.algebra.rational import (
     Symbol,
     Value,
@@ -47,9 +47,9 @@ def shortage(graph: Skills, network: Network, types: Types, what: str) -> str:
 def _rounded(network: Network, field: Field) -> Network:
     """In floating point, irrational totals may be rounded, which opens the way to maximum flow."""
     totals = (network.supply, network.demand)
-    if field.is_exact or network.is_rational:
+    if not field.rounds or network.is_rational:
         return network
-    supply, demand = ({k: field.exact(field.of(x)) for k, x in t.items()} for t in totals)
+    supply, demand = ({k: DOUBLES.exact(field.of(x)) for k, x in t.items()} for t in totals)
     return Network(network.edges, supply, demand)
 
 

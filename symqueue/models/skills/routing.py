@@ -7,7 +7,7 @@ from flint import fmpq
 
 from symqueue.algebra.conditions import all_of
 from symqueue.algebra.decide.signs import Facts
-from symqueue.algebra.fields import Number
+from symqueue.algebra.fields import DOUBLES, Number
 from symqueue.algebra.functions import extreme
 from symqueue.algebra.rational import Value, divide, is_number, symbol, symbols_of, total
 from symqueue.errors import SymqueueError, Undefined, located
@@ -39,7 +39,8 @@ class Routing:
         if self.rule == "first":
             servers = servers[:1]
         elif self.rule == "fastest":
-            speed = {j: self.system.field.exact(self.system.service[j]) for j in servers}
+            field = DOUBLES if self.system.field.rounds else self.system.field
+            speed = {j: field.exact(self.system.service[j]) for j in servers}
             compare = self.system.scope.facts.compare
             servers = [
                 j for j in servers if all(compare(speed[j], ">=", speed[k]) for k in servers)

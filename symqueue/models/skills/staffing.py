@@ -137,7 +137,7 @@ class StaffingSystem(GraphSystem):
             return total(map(self.headcount, self.graph.servers))
         needed = self.field.exact(self.staff(j))
         # A whole number or a half must not fall on the wrong side by an error of rounding.
-        slack = 0 if self.field.is_exact else needed * fmpq(1, 10 ** (self.field.digits or 0))
+        slack = needed * fmpq(1, 10 ** (self.field.digits or 0)) if self.field.rounds else 0
         if self.model.rounding == "up":
             return -functions.floor(slack - needed, self.scope.facts)
         half = fmpq(1, 2) if self.model.rounding == "nearest" else 0

@@ -1,0 +1,209 @@
+"""Which names under E, Var and Prob are random variables, and which are means.
+
+Outside these operators L, Lq, W and Wq are means. Inside they are the random variables, as in
+P(W_q > t), unless the argument before any bar names a random variable itself, as E((n - L)^2) does.
+A mean that stands for a random variable which the model cannot give is refused.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeVar
+
+from symqueue.errors import Unreadable
+from symqueue.formula.spelling import plain
+from symqueue.formula.syntax.binders import full_name
+from symqueue.formula.tree import (
+    Add,
+    Call,
+    Chain,
+    Div,
+    Mul,
+    Name,
+    Neg,
+    Node,
+    Over,
+    Statement,
+    children,
+    map_children,
+)
+
+if TYPE_CHECKING:
+    from symqueue.formula.evaluation.namespace import ModelLike, Namespace
+
+Tree = TypeVar("Tree", bound=Node)
+
+OPERATORS = ("E", "Var", "Prob")
+_MEANS = ("L", "Lq", "L_q", "W", "Wq", "W_q", "number", "wait", "sojourn", "passage")
+
+
+def model_asked(node: Node, space: "Namespace") -> "ModelLike | None":
+    """The model whose E, Var or Prob a node is, if it is one."""
+    if not isinstance(node, Call) or node.base not in OPERATORS or not node.arguments:
+        return None
+    if not node.owner and node.base in space.definitions:
+        return None
+    model = space.owners.get(node.owner or "model")
+    return model if model and node.base in model.quantities else None
+
+
+def _own_parts(tree: Node, space: "Namespace", bound: frozenset[str]) -> Iterator[Name | Call]:
+    """The names and calls of a tree, without those that a sum binds or an operator holds."""
+    if model_asked(tree, space):
+        return
+    if isinstance(tree, Name) and not tree.owner and full_name(tree) in bound:
+        return
+    if isinstance(tree, Name | Call):
+        yield tree
+    if isinstance(tree, Call) and (model := space.owners.get(tree.owner or "model")):
+        signature = model.quantities.get(tree.base)
+        if signature and signature.of_state:  # such as passage(n = 0), which binds n itself
+            bound = bound.union(model.variables)
+    if isinstance(tree, Over):
+        bound = bound.union(*(binder.names for binder in tree.binders))
+    for child in () if isinstance(tree, Name) else children(tree):
+        yield from _own_parts(child, space, bound)
+
+
+def _spelt(part: Name | Call) -> str:
+    return full_name(part) if isinstance(part, Name) else part.base
+
+
+def _all_parts(trees: Iterable[Node], space: "Namespace") -> Iterator[Name | Call]:
+    """The same, and also those of the definitions that the trees use."""
+    work = [(tree, frozenset[str]()) for tree in trees]
+    seen = set()
+    while work:
+        tree, bound = work.pop()
+        for part in _own_parts(tree, space, bound):
+            yield part
+            definition = None if part.owner else space.definitions.get(_spelt(part))
+            if definition and definition.source and _spelt(part) not in seen:
+                seen.add(_spelt(part))
+                body = space.read(definition.source, definition.setting)
+                work.append((body, frozenset(definition.parameters)))
+
+
+def _is_mean(part: Node, space: "Namespace", model: "ModelLike") -> bool:
+    if not isinstance(part, Name | Call) or (name := _spelt(part)) not in _MEANS:
+        return False
+    if part.owner:
+        return part.owner in space.owners and name in space.owners[part.owner].quantities
+    taken = name in space.definitions or name in space.settable or name in space.labels
+    return name in model.quantities and name not in model.variables and not taken
+
+
+def _taken_times(model: "ModelLike", space: "Namespace") -> set[str]:
+    return {
+        name for name in model.random_times if name in space.settable or name in space.definitions
+    }
+
+
+def _variable(part: Name | Call, space: "Namespace", model: "ModelLike") -> str | None:
+    """The random variable that a name is, if it is one. X_i counts as the first of X_1, X_2, ..."""
+    if not isinstance(part, Name):
+        return None
+    name = full_name(part)
+    if name in model.random_times:
+        return name if part.owner or name not in _taken_times(model, space) else None
+    if name in model.variables or part.base in model.variables:
+        return name
+    family = (x for x in model.variables if part.subscripts and x.startswith(f"{part.base}_"))
+    return next(family, None)
+
+
+def variables_under(call: Call, space: "Namespace") -> tuple[frozenset[str], frozenset[str]]:
+    """The random variables that an operator is asked about, and those that only `model.` names.
+
+    In Prob(model.n = n) the plain n keeps the meaning that it has outside.
+    """
+    model = model_asked(call, space)
+    if model is None:
+        return frozenset(), frozenset()
+    parts = [(x, _variable(x, space, model)) for x in _all_parts(call.arguments, space)]
+    hidden = {name for part, name in parts if name and part.owner} | _taken_times(model, space)
+    return frozenset(name for _, name in parts if name), frozenset(hidden)
+
+
+def with_random_variables(
+    tree: Tree, space: "Namespace", bound: frozenset[str] = frozenset()
+) -> Tree:
+    """The tree with each mean that stands for a random variable replaced by that variable.
+
+    `bound` are the names that ranges give values to. The n of P(L = n) is no variable of the state
+    if it is one of those, or stands outside the operator too.
+    """
+    read: Node = tree
+    if isinstance(tree, Statement):
+        outside = (full_name(x) for x in _own_parts(tree, space, bound) if isinstance(x, Name))
+        bound = bound.union(outside, *(binder.names for binder in tree.ranges))
+    elif isinstance(tree, Over):
+        bound = bound.union(*(binder.names for binder in tree.binders))
+    elif isinstance(tree, Call) and (model := model_asked(tree, space)):
+        read = _read_operator(tree, space, model, bound)
+    changed: Tree = map_children(read, lambda child: with_random_variables(child, space, bound))
+    return changed
+
+
+def _read_operator(
+    call: Call, space: "Namespace", model: "ModelLike", bound: frozenset[str]
+) -> Call:
+    if not any(_is_mean(part, space, model) for part in _all_parts(call.arguments, space)):
+        return call
+    argument = call.arguments[0]
+    if isinstance(argument, Chain) and argument.operators == ("=",):
+        sides = [side for side in argument.operands if isinstance(side, Name)]
+        if any(_is_mean(side, space, model) for side in sides):  # no mean equals a count
+            bound |= set(model.variables).intersection(map(full_name, sides))
+    for part in _all_parts([argument], space):
+        if _variable(part, space, model) and (part.owner or _spelt(part) not in bound):
+            return call
+    owner = call.owner or "model"
+    used = {_spelt(part) for part in _all_parts(call.arguments, space)}
+    hidden = (bound & used).intersection(model.variables) | _taken_times(model, space)
+
+    def name(variable: str) -> Name:
+        return Name(variable, owner=owner if variable in hidden else None)
+
+    def random(node: Node) -> Node:
+        if model_asked(node, space):
+            return node
+        is_own = isinstance(node, Name) and space.owners.get(node.owner or owner) is model
+        if isinstance(node, Name) and is_own and _is_mean(node, space, model):
+            found = model.random_variable(full_name(node), name, owner)
+            return node if found is None else replace(found, at=node.at)
+        changed: Node = map_children(node, random)
+        return changed
+
+    read = replace(call, arguments=tuple(map(random, call.arguments)))
+    is_plain_mean = call.base == "E" and len(call.arguments) == 1
+    if read.arguments[0] == argument and not (is_plain_mean and _is_linear(argument, space, model)):
+        _refuse_means(read, space, model)
+    return read
+
+
+def _is_linear(tree: Node, space: "Namespace", model: "ModelLike") -> bool:
+    """Whether the mean of a formula is that formula of the means."""
+
+    def varies(node: Node) -> bool:
+        return any(_is_mean(part, space, model) for part in _all_parts([node], space))
+
+    match tree:
+        case Add(terms):
+            return all(_is_linear(term, space, model) for term in terms)
+        case Neg(operand):
+            return _is_linear(operand, space, model)
+        case Mul(factors) if sum(map(varies, factors)) == 1:
+            return _is_linear(next(filter(varies, factors)), space, model)
+        case Div(numerator, denominator) if not varies(denominator):
+            return _is_linear(numerator, space, model)
+    return isinstance(tree, Name | Call) or not varies(tree)
+
+
+def _refuse_means(call: Call, space: "Namespace", model: "ModelLike") -> None:
+    for part in _all_parts(call.arguments, space):
+        if _is_mean(part, space, model):
+            known = ", ".join([*model.variables[:6], *model.random_times[:3]])
+            raise Unreadable(
+                f"{plain(part)} is a mean here, so {call.base} cannot take it for a random "
+                f"variable; those of this model are {known}"
+            ).point_at(call.at)
