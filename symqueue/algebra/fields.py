@@ -8,15 +8,30 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
 
-from flint import fmpq
+from flint import arb, fmpq
 
-from symqueue.algebra.intervals import approximate
-from symqueue.algebra.rational import RationalFunction, Value, is_exact, symbols_of, tidy
-from symqueue.errors import NeedsNumber, Undefined
+from symqueue.algebra.balls import Ball
+from symqueue.algebra.intervals import (
+    approximate,
+    ball_of,
+    enclosed,
+    holds_ball,
+    midpoint,
+)
+from symqueue.algebra.rational import (
+    RationalFunction,
+    Value,
+    is_exact,
+    is_number,
+    symbols_of,
+    tidy,
+)
+from symqueue.errors import Imprecise, NeedsNumber, Undefined
 
-Number: TypeAlias = Any  # fmpq or RationalFunction in the exact field, else an mpmath float
+Number: TypeAlias = Any  # fmpq or RationalFunction in the exact field, else a Ball or an mpf
 
 _GUARD_DIGITS = 10
+_BITS_OF_A_DOUBLE = 53
 
 
 @dataclass(frozen=True)
@@ -34,6 +49,11 @@ class Field:
     def is_exact(self) -> bool:
         return self.digits is None
 
+    @property
+    def rounds(self) -> bool:
+        """Whether its numbers carry errors of rounding that it does not bound."""
+        return not self.is_exact
+
     @cached_property
     def mp(self) -> Any:
         """An mpmath context of this field's own, so that the user's `mp.dps` plays no part."""
@@ -47,10 +67,7 @@ class Field:
         """An exact value as a number of this field."""
         if self.digits is None:
             return value if isinstance(value, RationalFunction) else fmpq(value)
-        if names := sorted(symbol.name for symbol in symbols_of(value)):
-            raise NeedsNumber(
-                f"floating point needs a number for {', '.join(names)}; use --set", names
-            )
+        need_numbers(value)
         value = approximate(value, self.digits + _GUARD_DIGITS)
         return self.mp.mpf(int(value.p)) / int(value.q)
 
@@ -65,6 +82,61 @@ class Field:
             raise Undefined("floating point overflowed; use --digits or exact arithmetic")
         negative, mantissa, exponent, _ = number._mpf_
         return tidy((-1 if negative else 1) * int(mantissa) * fmpq(2) ** int(exponent))
+
+
+@dataclass(frozen=True)
+class BallField(Field):
+    """Ball arithmetic, to be used under `precision(bits)`. A result comes back with its ball."""
+
+    bits: int = 0
+
+    @property
+    def rounds(self) -> bool:
+        return False
+
+    def of(self, value: Value) -> Ball:
+        if is_number(value):
+            return Ball(fmpq(value))
+        need_numbers(value)
+        return Ball(ball_of(value))
+
+    def exact(self, number: Number) -> Value:
+        number = number.inside if isinstance(number, Ball) else number
+        if is_exact(number):
+            return tidy(number)
+        if not isinstance(number, arb):
+            raise TypeError(f"the unbounded number {number!r} arose in ball arithmetic")
+        if not number.is_finite():
+            raise Imprecise("the digits cannot be certified: a divisor cannot be told from 0")
+        return 0 if number.is_zero() else enclosed(number)
+
+
+@dataclass(frozen=True)
+class TrackedDoubles(Field):
+    """Doubles whose results come back as balls one rounding wide.
+
+    A formula that subtracts two nearly equal results then shows how many digits that has cost.
+    """
+
+    def of(self, value: Value) -> Number:
+        need_numbers(value)
+        return super().of(midpoint(value) if holds_ball(value) else value)
+
+    def exact(self, number: Number) -> Value:
+        if is_exact(number) or number == 0:
+            return super().exact(number)
+        number = self.mp.mpf(number)
+        if not self.mp.isfinite(number):
+            return super().exact(number)
+        negative, mantissa, exponent, size = map(int, number._mpf_)
+        middle = (-mantissa if negative else mantissa, exponent)
+        return enclosed(arb(middle, (1, exponent + size - _BITS_OF_A_DOUBLE - 1)))
+
+
+def need_numbers(value: Value) -> None:
+    """Refuse a value that holds a symbol."""
+    if names := sorted(symbol.name for symbol in symbols_of(value)):
+        raise NeedsNumber(f"floating point needs a number for {', '.join(names)}; use --set", names)
 
 
 EXACT = Field()

@@ -11,7 +11,7 @@ from functools import lru_cache
 from flint import fmpq
 
 from symqueue.algebra.decide.signs import NO_FACTS, Facts, evident_signs, is_integer
-from symqueue.algebra.intervals import approximate
+from symqueue.algebra.intervals import whole_part
 from symqueue.algebra.rational import (
     Atom,
     RationalFunction,
@@ -264,10 +264,8 @@ def floor(value: Value, facts: Facts = NO_FACTS) -> Value:
         return int(fmpq(value).floor())
     if is_integer(value):
         return value
-    if not symbols_of(value):
-        below = int(approximate(value, 60).floor())
-        if facts.knows(value, ">", below) and facts.knows(value, "<", below + 1):
-            return below
+    if not symbols_of(value) and (below := whole_part(value)) is not None:
+        return below
     return of_variable(Atom("floor", (value,), integer=True))
 
 

@@ -10,12 +10,12 @@ from symqueue.api.loading import Subject, as_document
 from symqueue.api.notebook import Values, Verdicts
 from symqueue.appendices.claims import checked
 from symqueue.checking.claims import Claim, Result
-from symqueue.checking.verdicts import check_claim
+from symqueue.checking.verdicts import check_claim, namespace_of
 from symqueue.deriving import values as deriving
 from symqueue.deriving.values import Derivation
 from symqueue.errors import SymqueueError, located
 from symqueue.formula.evaluation.namespace import Namespace
-from symqueue.formula.source import Source, source_of
+from symqueue.formula.source import Source, source_of, spelling_of
 from symqueue.limits import within
 from symqueue.readers.document import Document
 from symqueue.render.report.terminal import ReportTerminal
@@ -44,7 +44,7 @@ def derivations(
         )
         if not sources:
             raise SymqueueError("there is nothing to derive here; name an expression")
-        return [deriving.derive(source, _knowing(space, [source]), field) for source in sources]
+        return [deriving.derive(source, knowing(space, [source]), field) for source in sources]
 
 
 def derive(
@@ -58,36 +58,50 @@ def derive(
     """The value of an expression, as SymPy; with none, the main quantities in a dict.
 
     An inequality in one parameter gives the region where it holds. The result is exact unless
-    `numeric` (doubles) or `digits` is given. Anything that qualifies it comes as a warning.
+    `numeric` (doubles) or `digits` is given. Its provisos and remarks come as warnings.
     """
     from symqueue.formula.sympy_bridge import to_sympy
+    from symqueue.formula.sympy_symbols import own_symbols
 
     document = as_document(model).set(set or {})
     found = derivations(
         document, [] if expression is None else [expression], field_for(numeric, digits)
     )
-    given = [
-        source_of(x) for x in (expression, *(set or {}).values()) if hasattr(x, "free_symbols")
-    ]
-    symbols = {
-        name: s for each in document.models.values() for name, s in each.own_symbols(*given).items()
-    }
-    for remark in dict.fromkeys(remark for each in found for remark in each.remarks):
+    given = [] if expression is None else [document.translate(expression)]
+    symbols = own_symbols(document.namespace, given)
+    for remark in dict.fromkeys(remark for each in found for remark in each.warnings):
         warn(remark, stacklevel=2)
     values = {each.expression: to_sympy(each.value, symbols, each.digits) for each in found}
-    return Values(values) if expression is None else values.popitem()[1]
+    if expression is not None:
+        return values.popitem()[1]
+    return Values(values, [*dict.fromkeys(tree for each in found for tree in each.assumed)])
 
 
-def _knowing(space: Namespace, sources: Iterable[Source]) -> Namespace:
+def _has_own_symbols(space: Namespace, sources: Iterable[Source]) -> bool:
+    defined = (each.source for each in space.definitions.values() if each.source)
+    fields = (source for model in space.models.values() for source in model.sources())
+    return any(source.symbols for source in (*sources, *defined, *fields))
+
+
+def knowing(space: Namespace, sources: Sequence[Source]) -> Namespace:
     """A user's own SymPy symbol needs no declaration, unless it is meant as one of ours."""
-    given = [symbol for source in sources for symbol in source.symbols]
-    if not given:
+    if not _has_own_symbols(space, sources):
         return space
-    from symqueue.formula.sympy_bridge import symbol_name
+    from symqueue.formula.sympy_symbols import with_own_symbols
 
-    vocabulary = space.reader.vocabulary
-    names = {name for name in map(symbol_name, given) if not vocabulary.knows(name)}
-    return space.declare(map(space.symbol, sorted(names)))
+    return with_own_symbols(space, sources)
+
+
+def _assuming(claim: Claim, space: Namespace, named: Sequence[Source]) -> tuple[Claim, Namespace]:
+    """The claim with the assumptions of its SymPy symbols, and the names with their kinds."""
+    whole, sources = namespace_of(claim, space), [claim.formula, *claim.assume, *named]
+    if not _has_own_symbols(whole, sources):
+        return claim, space
+    from symqueue.formula.sympy_symbols import assumptions, with_own_symbols
+
+    whole = with_own_symbols(whole, sources)
+    stated = assumptions(whole, sources, restate=bool(claim.assume))
+    return replace(claim, assume=(*claim.assume, *stated)), space.declare(whole.symbols.values())
 
 
 def _several(given: Any, place: str) -> tuple[Source, ...]:
@@ -112,14 +126,15 @@ def check(
     """
     document = as_document(model)
     space = document.namespace
-    names = symbols.replace(",", " ").split() if isinstance(symbols, str) else symbols
-    space = space.with_symbols(map(str, names))
+    names = symbols.replace(",", " ").split() if isinstance(symbols, str) else list(symbols)
+    space = space.with_symbols(map(spelling_of, names))
     claim = Claim(Source("?"), ranges=_several(for_, "for"), settings=set or {}, let=let or {})
     try:
         claim = replace(
             claim, formula=document.translate(formula), assume=_several(assume, "assume")
         )
-        space = _knowing(space, [claim.formula, *claim.assume])
+        named = [source_of(name) for name in names if not isinstance(name, str)]
+        claim, space = _assuming(claim, space, named)
     except SymqueueError as error:
         return Result(claim, "unreadable", detail=error.message, error=error)
     return check_claim(claim, space)

@@ -1,15 +1,20 @@
 """Importing this module makes models, files, values and verdicts typeset themselves in Jupyter."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from symqueue.checking.claims import Result
+from symqueue.formula.tree import Node
 from symqueue.models.base import Model
 from symqueue.readers.document import Document
 
 
 class Values(dict[str, Any]):
     """Derived values by their expressions."""
+
+    def __init__(self, values: Mapping[str, Any], provided: Sequence[Node] = ()) -> None:
+        super().__init__(values)
+        self._provided = provided
 
 
 class Verdicts(list[Result]):
@@ -33,6 +38,6 @@ def _register(kind: type, show: Callable[[Any, Any], None]) -> None:
 
 _register(Model, lambda display, model: display.model(model))
 _register(Document, lambda display, document: display.document(document))
-_register(Values, lambda display, values: display.values(values))
+_register(Values, lambda display, values: display.values(values, values._provided))
 _register(Verdicts, lambda display, results: display.verdicts(results))
 _register(Result, lambda display, result: display.verdicts([result]))

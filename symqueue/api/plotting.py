@@ -1,33 +1,33 @@
 """Plots of quantities, and derived formulas as NumPy functions."""
 
 import keyword
-import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from fractions import Fraction
+from dataclasses import replace
 from inspect import Parameter, Signature
+from itertools import islice, product
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
+from warnings import warn
 
-from symqueue.algebra.fields import DOUBLES
-from symqueue.algebra.rational import Symbol, Value
-from symqueue.api.formulas import derivations, field_for
+from symqueue.algebra.rational import Symbol
+from symqueue.api.formulas import field_for, knowing
 from symqueue.api.loading import Subject, as_document
 from symqueue.appendices.steps import equalities
 from symqueue.checking.claims import Claim
-from symqueue.checking.judge.instances import Instance, expand
 from symqueue.checking.verdicts import read_ranges
-from symqueue.deriving import sweeps
-from symqueue.deriving.values import derive
-from symqueue.errors import Inadmissible, SymqueueError, Undefined, located
+from symqueue.deriving import settings, sweeps
+from symqueue.deriving.values import Derivation, derive
+from symqueue.errors import NeedsNumber, SymqueueError, located
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.expression import name_tree, tree_of
-from symqueue.formula.source import Source
+from symqueue.formula.source import Source, spelling_of
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import Node
 from symqueue.render import charts, output
+
+_MOST_REMARKS = 5  # each point may have its own
 
 
 class Plot(NamedTuple):
@@ -69,22 +69,21 @@ def plot(
         raise SymqueueError("the values need a file of their own", str(path))
     charts.figure_class()
     document = as_document(model).set(set or {})
-    space, field = document.namespace, field_for(True, digits)
+    space = document.namespace
+    field_for(False, digits)
     sources = [*map(document.translate, _listed(quantities))]
     if not sources:
         raise SymqueueError("name a quantity to plot")
+    curves, remarks = [], dict[str, None]()
     with located(document.place):
         sweep = sweeps.sweep_of(over, points, log_x, space, [*map(space.read, sources)])
-        curves = [
-            charts.Curve(
-                ", ".join([source.text or plain(space.read(source)), *map(plain, fixed)]),
-                space.read(source),
-                fixed,
-                _values(sweeps.function_of(source, own, sweep, field), sweep.points),
-            )
-            for source in sources
-            for own, fixed in _family(space, _listed(for_))
-        ]
+        for source, (own, fixed) in product(sources, _family(space, _listed(for_))):
+            asked, found = space.read(source), sweeps.sample(source, own, sweep, digits)
+            name = ", ".join([source.text or plain(asked), *map(plain, fixed)])
+            curves.append(charts.Curve(name, asked, fixed, found.values, found.decimals))
+            remarks |= dict.fromkeys(found.remarks)
+    for remark in islice(remarks, _MOST_REMARKS):
+        warn(remark, stacklevel=2)
     xs = [float(x) for x in sweep.points]
     chart = charts.Chart(name_tree(sweep.name), xs, curves, sweep.is_discrete, title, log_x, log_y)
     figure, data = chart.figure(), chart.csv()
@@ -111,30 +110,11 @@ def _is_our_table(table: Path, picture: Path | None) -> bool:
 def _family(space: Namespace, ranges: list[str]) -> Iterator[tuple[Namespace, list[Node]]]:
     context = Claim(Source("true"), ranges=tuple(Source(text, "--for") for text in ranges))
     _, binders, conditions = read_ranges(context, space.reader)
-    found = [
-        x
-        for x in expand(Instance(space), tuple(binders))
-        if all(map(x.scope().condition, conditions))
-    ]
+    found = list(settings.values_of(space, binders, conditions))
     if not found:
         raise SymqueueError("this range is empty", "--for")
-    for instance in found:
-        fixed = {name: tree_of(value) for name, value in instance.shown.items()}
-        yield sweeps.at(space, fixed), equalities(fixed)
-
-
-def _values(function: Callable[[Value], float], points: list[Value]) -> list[float]:
-    found: list[float] = []
-    failures: list[SymqueueError] = []
-    for x in points:
-        try:
-            found.append(function(x))
-        except (Undefined, Inadmissible) as error:
-            found.append(math.nan)
-            failures.append(error)
-    if failures and len(failures) == len(points):
-        raise failures[-1]
-    return found
+    for shown in found:
+        yield settings.at(space, shown), equalities({n: tree_of(x) for n, x in shown.items()})
 
 
 def to_numpy(
@@ -147,54 +127,71 @@ def to_numpy(
     """A quantity of a model, or a SymPy expression alone, as a function of NumPy arrays.
 
     Its `arguments` are the formula's symbols: the λ's, the μ's, then the rest, unless an order is
-    given. As a keyword, λ is `lambda_`. It gives NaN where the model does not exist.
+    given. As a keyword, λ is `lambda_`. Each value has a relative error below 1e-12. It is NaN
+    where the model does not exist, or a proviso of the formula fails.
     """
     import numpy as np
 
-    from symqueue.deriving.arrays import evaluate
+    from symqueue.deriving.functions import ArrayFunction
 
     model, expression = (None, model) if expression is None else (model, expression)
     document = as_document(model).set(set or {})
-    (found,) = derivations(document, [expression], field_for(False, None))
-    space, source = document.namespace, document.translate(expression)
+    source = document.translate(expression)
+    with located(document.place):
+        space = knowing(document.namespace, [source])
+        any_sign = _unconstrained(space, source)
+        space, found = _for_any_sign(source, space, any_sign)
+    for remark in found.remarks:
+        warn(remark, stacklevel=2)
     names = _arguments(space, [found.tree, *found.assumed], arguments)
     spelt = [re.sub(r"\W+", "_", name.replace("'", "_prime")).strip("_") for name in names]
     signature = Signature(
         [Parameter(x + "_" * keyword.iskeyword(x), Parameter.POSITIONAL_OR_KEYWORD) for x in spelt]
     )
-
-    # Where only the closed form fails, as at ρ = 1 in a finite queue, the model is asked.
-    needs = [x for x in found.assumed if getattr(x, "operators", ()) != ("!=",)]
-
-    def solved_at(point: Iterable[float]) -> float:
-        """For a point at which the closed form overflows, or is 0/0."""
-        with suppress(ValueError, OverflowError):
-            exact = {name: Fraction(repr(x)) for name, x in zip(names, point, strict=True)}
-            return sweeps.as_float(derive(source, sweeps.at(space, exact), DOUBLES).value)
-        return math.nan
+    values_at = ArrayFunction(source, space, found, _kinds(names, space, found), any_sign)
 
     def function(*positional: Any, **named: Any) -> Any:
         named = {key + "_" * keyword.iskeyword(key): value for key, value in named.items()}
         bound = signature.bind(*positional, **named).arguments.values()
-        arrays = np.broadcast_arrays(*(np.asarray(x, dtype=float) for x in bound))
-        given, shape = (
-            dict(zip(names, arrays, strict=True)),
-            np.broadcast_shapes(*map(np.shape, arrays)),
-        )
-        with np.errstate(all="ignore"):
-            result = evaluate(found.tree, given) + np.zeros(shape)
-            admitted = np.ones(shape, bool)
-            for condition in needs:
-                admitted &= evaluate(condition, given)
-        result = np.where(admitted, result, np.nan)
-        unknown = ~np.isfinite(result) & admitted if result.shape == shape else np.False_
-        for where in map(tuple, np.argwhere(unknown)):
-            result[where] = solved_at(float(array[where]) for array in arrays)
-        return result[()]
+        return values_at(np.broadcast_arrays(*(np.asarray(x, dtype=float) for x in bound)))
 
     function.__doc__ = f"{found.expression} = {plain(found.tree)}"
+    if found.assumed:
+        function.__doc__ += f", provided {'; '.join(map(plain, found.assumed))}"
     function.__dict__.update(__signature__=signature, arguments=tuple(names))
     return function
+
+
+def _unconstrained(space: Namespace, source: Source) -> frozenset[str]:
+    """The symbols of a formula without a model, unless SymPy knows them to be positive."""
+    if space.models:
+        return frozenset()
+    from symqueue.formula.sympy_symbols import symbol_name
+
+    positive = {symbol_name(symbol) for symbol in source.symbols if symbol.is_positive}
+    return space.uses([space.read(source)]).free - positive
+
+
+def _for_any_sign(
+    source: Source, space: Namespace, names: frozenset[str]
+) -> tuple[Namespace, Derivation]:
+    """One formula for all signs of some symbols, or else the one for their positive values."""
+    signed = space.declare(replace(space.symbol(name), positive=False) for name in names)
+    try:
+        return signed, derive(source, signed)
+    except NeedsNumber:
+        if not names:
+            raise
+    return space, derive(source, space)
+
+
+def _kinds(names: list[str], space: Namespace, found: Derivation) -> list[Symbol]:
+    """The symbol for each argument. One that the formula and the model ignore may be anything."""
+    used = {symbol.name: symbol for symbol in found.symbols}
+    return [
+        used.get(name) or (space.symbol(name) if name in space.parameters else Symbol(name, False))
+        for name in names
+    ]
 
 
 def _arguments(space: Namespace, trees: list[Node], order: Iterable[object] | None) -> list[str]:
@@ -205,7 +202,7 @@ def _arguments(space: Namespace, trees: list[Node], order: Iterable[object] | No
     if order is None:
         return needed
     names = [
-        space.name_of(str(x))
+        space.name_of(spelling_of(x))
         for x in (order.replace(",", " ").split() if isinstance(order, str) else order)
     ]
     if missing := [name for name in needed if name not in names]:

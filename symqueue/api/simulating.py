@@ -8,8 +8,8 @@ from warnings import warn
 
 from symqueue.api.loading import Subject, as_document
 from symqueue.checking.claims import Claim
-from symqueue.checking.judge.instances import Instance, expand
 from symqueue.checking.verdicts import namespace_of, read_ranges
+from symqueue.deriving.settings import instances_of
 from symqueue.deriving.values import in_own_terms
 from symqueue.errors import NeedsNumber, SymqueueError, located
 from symqueue.formula.evaluation.namespace import Namespace
@@ -53,10 +53,8 @@ def _sections(
         (s, reader.expression(s.formula) if isinstance(s.formula, str) else s.formula)
         for s in sources
     ]
-    for instance in expand(Instance(space), tuple(ranges)):
+    for instance in instances_of(space, ranges, conditions):
         scope, here = instance.scope(), instance.namespace
-        if not all(map(scope.condition, conditions)):
-            continue
         if here.default or not sources:
             _need_numbers(here)
         trees = (

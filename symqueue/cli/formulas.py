@@ -33,11 +33,11 @@ def derive(
       symqueue derive loss.toml "blocking(1)" --set lambda_1=2
     """
     from symqueue.api.formulas import derivations, field_for
-    from symqueue.render.latex.formulas import latex
-    from symqueue.render.records import results_json
+    from symqueue.render.records import result_latex, results_json
 
     with options.working(limit, jobs, scheduler):
-        document = options.opened(file, settings, symbolic, allow_outside)
+        properties = options.properties_among(file, expressions)
+        document = options.opened(file, settings, symbolic, allow_outside, properties)
         try:
             found = derivations(document, expressions or [], field_for(numeric, digits))
         except SymqueueError:
@@ -48,7 +48,7 @@ def derive(
             say(results_json(found))
         elif form is Format.latex:
             for each in found:
-                say(f"{latex(each.asked)} {':' if each.is_truth else '='} {latex(each.tree)}")
+                say(result_latex(each))
                 for remark in each.remarks:
                     options.complain(f"note: {remark}")
         else:

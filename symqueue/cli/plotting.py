@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import Annotated
+from warnings import catch_warnings, simplefilter
 
 from typer import Argument, Option
 
@@ -44,7 +45,8 @@ def plot(
     from symqueue.api import plotting
     from symqueue.render.terminal import printable
 
-    with options.working(limit):
+    with options.working(limit), catch_warnings(record=True) as remarks:
+        simplefilter("always", UserWarning)
         drawn = plotting.plot(
             options.opened(file, settings, symbolic, allow_outside),
             expressions,
@@ -59,4 +61,7 @@ def plot(
             csv=csv,
             force=force,
         )
+    for remark in remarks:
+        if remark.category is UserWarning:
+            options.complain(f"note: {remark.message}")
     options.say("\n".join(printable(f"wrote {path}") for path in drawn.files))

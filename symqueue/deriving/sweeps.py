@@ -2,27 +2,35 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from flint import fmpq
 
-from symqueue.algebra.calculus.series import substitute
-from symqueue.algebra.conditions import is_condition
-from symqueue.algebra.fields import DOUBLES, Field
-from symqueue.algebra.rational import Value, is_number, symbols_of
+from symqueue.algebra.rational import Value, is_number
 from symqueue.checking.judge.instances import with_kinds
-from symqueue.deriving.values import derive
-from symqueue.errors import SymqueueError, suggestion
+from symqueue.deriving.settings import at
+from symqueue.deriving.values import value_of
+from symqueue.errors import Inadmissible, SymqueueError, Undefined, suggestion
 from symqueue.formula.evaluation import values
-from symqueue.formula.evaluation.namespace import Definition, Namespace
+from symqueue.formula.evaluation.decimals import (
+    FLOAT_DIGITS,
+    as_float,
+    certified,
+    cheaply_certified,
+    in_doubles,
+)
+from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.evaluation.scope import Scope
-from symqueue.formula.source import Source, source_of
+from symqueue.formula.expression import tree_of
+from symqueue.formula.source import Source, source_of, spelling_of
 from symqueue.formula.syntax.binders import full_name
-from symqueue.formula.tree import Call, Name, Node, walk
+from symqueue.formula.tree import Name, Node, walk
 from symqueue.limits import within
+
+_DIGITS = 15  # of a value in a CSV file, unless more are asked for
 
 
 class Sweep(NamedTuple):
@@ -40,7 +48,7 @@ def sweep_of(
         over = match.groups() if match else over
     if not isinstance(over, tuple | list) or len(over) != 3:
         raise SymqueueError(f'a range is written as "lambda in 0..2", not as "{over}"', "--over")
-    name = space.name_of(str(over[0]))
+    name = space.name_of(spelling_of(over[0]))
     written = {full_name(node) for tree in asked for node in walk(tree) if isinstance(node, Name)}
     if name not in space.settable | written and not space.in_family(name):
         known = (
@@ -88,39 +96,43 @@ def _is_whole(name: str, space: Namespace, asked: list[Node]) -> bool:
     return name in with_kinds(space.declare([space.symbol(name)]), asked, (), set())[1]
 
 
-def at(space: Namespace, given: Mapping[str, Value]) -> Namespace:
-    return space.define({name: Definition(source_of(x), setting=True) for name, x in given.items()})
+class Samples(NamedTuple):
+    """A quantity at each point of a sweep. Where it has no value, NaN and no digits."""
+
+    values: list[float]
+    decimals: list[Node | None]
+    remarks: list[str]
 
 
-def as_float(value: Value) -> float:
-    if not (values.is_scalar(value) or is_condition(value)):
-        raise values.wrong_kind(value, "a number")
-    number = float(DOUBLES.of(values.as_operand(value)))
-    return number if math.isfinite(number) else math.nan
-
-
-def function_of(
-    source: Source, space: Namespace, sweep: Sweep, field: Field
-) -> Callable[[Value], float]:
+def sample(source: Source, space: Namespace, sweep: Sweep, digits: int | None) -> Samples:
     """Each point is solved by itself, so that no closed form is needed.
 
-    G and the weights are the exception: their scale depends on which rates are symbols.
+    Without `digits`, a model that is too large to certify cheaply is solved in doubles.
     """
-    generic = {
-        name for model in space.models.values() for name, x in model.quantities.items() if x.generic
-    }
-    tree = space.read(source)
-    asked = {node.base for node in walk(tree) if isinstance(node, Name | Call)} | space.uses(
-        [tree]
-    ).free
-    if sweep.is_discrete or not asked & generic or sweep.name not in space.parameters:
-        return lambda x: as_float(derive(source, at(space, {sweep.name: x}), field).value)
-    general = derive(source, space).value
-
-    def value(x: Value) -> float:
-        derive(source, at(space, {sweep.name: x}), field)  # the model must admit the point
-        return as_float(
-            substitute(general, {s: x for s in symbols_of(general) if s.name == sweep.name})
-        )
-
-    return value
+    asked = space.read(source)
+    evaluation = partial(value_of, asked)
+    found, failures, is_cheap = Samples([], [], []), [], True
+    for x in sweep.points:
+        try:
+            with Scope.reporting(source):
+                scope = Scope(with_kinds(at(space, {sweep.name: x}), [asked], (), set())[0])
+                if digits is not None:
+                    point = certified(evaluation, scope, max(digits, FLOAT_DIGITS))
+                elif is_cheap and (cheap := cheaply_certified(evaluation, scope, FLOAT_DIGITS)):
+                    point = cheap
+                else:
+                    is_cheap, point = False, in_doubles(evaluation, scope, _DIGITS)
+                found.values.append(as_float(point.value))
+        except (Undefined, Inadmissible) as error:
+            found.values.append(math.nan)
+            found.decimals.append(None)
+            failures.append(error)
+            continue
+        shown = min(point.digits or _DIGITS, max(digits or 0, _DIGITS))
+        found.decimals.append(tree_of(values.as_operand(point.value), shown))
+        found.remarks.extend(point.notes.remarks)
+    if failures and len(failures) == len(sweep.points):
+        raise failures[-1]
+    if not is_cheap:
+        found.remarks.insert(0, "these values were found in doubles; --digits certifies them")
+    return found

@@ -3,15 +3,18 @@
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
-from symqueue.algebra.conditions import Condition, is_condition, negate, relations
+from symqueue.algebra.conditions import Condition, Relation, all_of, is_condition, negate, rewrite
 from symqueue.algebra.decide import positivity, roots
-from symqueue.algebra.decide.signs import Facts
+from symqueue.algebra.decide.signs import NO_FACTS, Facts
 from symqueue.algebra.fields import EXACT, Field
-from symqueue.algebra.rational import Value, symbols_of
+from symqueue.algebra.rational import RationalFunction, Symbol, Value
+from symqueue.algebra.splitting import easy_factors
 from symqueue.checking.judge.instances import with_kinds
 from symqueue.formula.evaluation import lookup, values
+from symqueue.formula.evaluation.decimals import computed
 from symqueue.formula.evaluation.namespace import Namespace
-from symqueue.formula.evaluation.scope import Scope
+from symqueue.formula.evaluation.provisos import is_an_exception, proviso_warning, provisos_of
+from symqueue.formula.evaluation.scope import Notes, Scope
 from symqueue.formula.expression import tree_of
 from symqueue.formula.source import Source
 from symqueue.formula.spelling import plain
@@ -25,8 +28,20 @@ class Derivation:
     asked: Node
     value: Value
     digits: int | None = None
-    assumed: tuple[Node, ...] = ()  # what the value needs: stability, or a sum's convergence
+    provisos: tuple[Condition, ...] = ()  # what the value needs: stability, a sum's convergence
     remarks: tuple[str, ...] = ()
+    symbols: tuple[Symbol, ...] = ()  # the parameters that were read, each of its kind
+
+    @cached_property
+    def assumed(self) -> tuple[Node, ...]:
+        """The provisos as they are printed."""
+        return tuple(dict.fromkeys(map(tree_of, self.provisos)))
+
+    @property
+    def warnings(self) -> list[str]:
+        """What must be said beside the bare value."""
+        proviso = proviso_warning(self.value, self.provisos)
+        return [*filter(None, [proviso]), *self.remarks]
 
     @property
     def is_truth(self) -> bool:
@@ -41,49 +56,47 @@ class Derivation:
 def derive(source: Source, space: Namespace, field: Field = EXACT) -> Derivation:
     asked = space.read(source)
     space, _ = with_kinds(space, [asked], (), set())
-    scope = Scope(space, field)
-    with scope.reporting(source):
-        value = lookup.as_number(scope, asked, scope.evaluate(asked))
+    with Scope.reporting(source):
+        value, digits, notes = computed(partial(value_of, asked), Scope(space), field)
+        provisos = provisos_of(notes)
         if is_condition(value):
-            value = _where(value, Facts(scope.notes.assumed), scope)
-        elif not field.is_exact:
-            _numbers_only(value, field)
-    facts = Facts(scope.notes.assumed)
-    provisos = [c for c in scope.notes.provisos if facts.settle(c) is not True]
-    on_parameters = [
-        condition
-        for condition in (*scope.notes.assumed, *provisos)
-        if all(
-            symbols_of(part.value) <= scope.notes.symbols.keys() for part in relations(condition)
-        )
-    ]
-    assumed = tuple(dict.fromkeys(map(tree_of, on_parameters)))
-    return Derivation(
-        source.text or plain(asked), asked, value, field.digits, assumed, tuple(scope.notes.remarks)
-    )
+            value = _where(value, provisos, notes)
+    text = source.text or plain(asked)
+    return Derivation(text, asked, value, digits, provisos, (*notes.remarks,), (*notes.symbols,))
 
 
-def _numbers_only(value: Value, field: Field) -> None:
-    for part in value if isinstance(value, tuple) else ():
-        _numbers_only(part, field)
-    if values.is_scalar(value):
-        field.of(value)
+def value_of(asked: Node, scope: Scope) -> Value:
+    return lookup.as_number(scope, asked, scope.evaluate(asked))
 
 
-def _where(condition: Condition, facts: Facts, scope: Scope) -> Condition:
-    """True or False if that can be proved; for one parameter, intervals."""
+def _where(condition: Condition, provisos: tuple[Condition, ...], notes: Notes) -> Condition:
+    """Where a condition holds, within its provisos: always, never, or on intervals."""
     if isinstance(condition, bool):
         return condition
+    facts = Facts((*notes.assumed, *provisos))
     for truth, goal in ((True, condition), (False, negate(condition))):
         if positivity.decide(goal, facts).certificate:
             return truth
-    found = roots.region(condition)
-    if found is condition and (ends := roots.boundaries(condition)):
-        scope.remark(
-            "it changes between true and false at about "
-            + ", ".join(values.show(x, 12) for x in ends)
-        )
-    return found
+    condition = rewrite(condition, partial(_without_known_factors, facts=facts))
+    symbol = roots.sole_symbol(condition)
+    limits = (c for c in provisos if roots.sole_symbol(c) == symbol and not is_an_exception(c))
+    whole = all_of([condition, *limits]) if symbol else condition
+    found = roots.region(whole)
+    if found is not whole:
+        return found
+    if ends := roots.boundaries(whole):
+        shown = ", ".join(values.show(x, 12) for x in ends)
+        notes.remarks[f"it changes between true and false at about {shown}"] = None
+    return condition
+
+
+def _without_known_factors(relation: Relation, facts: Facts) -> Condition:
+    value = relation.value
+    for factor, power in easy_factors(value)[1] if isinstance(value, RationalFunction) else ():
+        signs = facts.signs(factor)
+        if signs in ({1}, {-1}):
+            value = value / (min(signs) * factor) ** power
+    return NO_FACTS.compare(value, relation.op)
 
 
 def headline(space: Namespace, field: Field = EXACT) -> list[Source]:

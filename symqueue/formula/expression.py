@@ -6,16 +6,18 @@ where it can be avoided.
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import islice, starmap
 from typing import Any
 
-from flint import fmpq, fmpz
+from flint import fmpq
 
+from symqueue.algebra.calculus.series import renamed
 from symqueue.algebra.conditions import AllOf, AnyOf, Relation
 from symqueue.algebra.decide.signs import essential
 from symqueue.algebra.functions import E
-from symqueue.algebra.intervals import approximate
+from symqueue.algebra.intervals import Rounded, is_enclosed, midpoint, rounded
 from symqueue.algebra.rational import (
     Atom,
     Polynomial,
@@ -55,6 +57,7 @@ from symqueue.formula.tree import (
 )
 
 _LONG = 3000  # terms
+_DIGITS_OF_A_BALL = 10
 
 
 def order(value: Value) -> tuple[Any, ...]:
@@ -84,7 +87,7 @@ def tree_of(value: Value, digits: int | None = None) -> Node:
     if isinstance(value, Relation):
         return _relation(value)
     if digits is not None:
-        return _decimal(approximate(value, digits + 5), digits)
+        return _decimal(rounded(value, digits), digits)
     if isinstance(value, RationalFunction):
         return _rational_function(value)
     return _fraction(fmpq(value), [], [])
@@ -99,15 +102,11 @@ def name_tree(name: str) -> Name:
     return Name(base, tuple(Number(p) if p.isdigit() else Name(p) for p in pieces if p))
 
 
-def _decimal(value: fmpq, digits: int) -> Node:
-    if value.q == 1 and len(str(value)) <= digits:
-        return integer(int(value))
-    size = abs(value)
-    exponent = int((size.p.bit_length() - size.q.bit_length()) * 0.30103) - 2
-    while size >= fmpq(10) ** (exponent + 1):
-        exponent += 1
-    text = str(fmpz((size * fmpq(10) ** (digits - 1 - exponent) + fmpq(1, 2)).floor()))
-    exponent += len(text) - digits
+def _decimal(value: Rounded, digits: int) -> Node:
+    if value.figures == 0:
+        return integer(0)
+    text = str(abs(value.figures))
+    exponent = value.exponent + len(text) - 1
     text = text.rstrip("0")
     if -5 < exponent < 0:
         text = "0." + "0" * (-exponent - 1) + text
@@ -116,7 +115,7 @@ def _decimal(value: fmpq, digits: int) -> Node:
         text = f"{text[: exponent + 1]}.{text[exponent + 1 :]}".rstrip(".")
     else:
         text = f"{text[0]}.{text[1:]}".rstrip(".") + f"e{exponent}"
-    return Neg(Number(text)) if value < 0 else Number(text)
+    return Neg(Number(text)) if value.figures < 0 else Number(text)
 
 
 def _relation(relation: Relation) -> Node:
@@ -261,6 +260,10 @@ def _power(base: Value, exponent: Value) -> Node:
 def _variable(variable: Variable) -> Node:
     if isinstance(variable, Symbol):
         return Name(variable.name) if isinstance(variable, Constant) else name_tree(variable.name)
+    if variable.function == "sum":
+        variable = _without_capture(variable)
+    if is_enclosed(variable):  # only a message shows one unrounded
+        return tree_of(midpoint(of_variable(variable)), _DIGITS_OF_A_BALL)
     arguments = tuple(map(tree_of, variable.arguments))
     if isinstance(variable, Opaque):
         return Name(variable.form.filled(map(plain, arguments)))
@@ -271,6 +274,18 @@ def _variable(variable: Variable) -> Node:
     if variable.function == "max" and len(arguments) == 2 and sum(variable.arguments) == 0:
         return Apply("abs", (tree_of(_oriented_alone(variable.arguments[0])),))
     return Apply(variable.function, arguments)
+
+
+def _without_capture(total: Atom) -> Atom:
+    """A sum whose index is printed unlike every other symbol in it."""
+    (index,) = variables_of(total.arguments[0])
+    others = (v for v in total.inside if isinstance(v, Symbol) and v != index)
+    taken = {name_tree(other.name).base for other in others}
+    if not isinstance(index, Symbol) or name_tree(index.name).base not in taken:
+        return total
+    letters = (letter + "'" * primes for primes in range(len(taken) + 1) for letter in "jimlk")
+    fresh = Symbol(next(x for x in letters if x not in taken), index.positive, index.integer)
+    return replace(total, arguments=tuple(renamed(x, index, fresh) for x in total.arguments))
 
 
 def _oriented_alone(value: RationalFunction) -> Value:

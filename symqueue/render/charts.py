@@ -3,8 +3,8 @@
 import csv
 import hashlib
 import io
-import math
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from symqueue.errors import SymqueueError
@@ -24,6 +24,7 @@ class Curve(NamedTuple):
     quantity: Node
     at: list[Node]  # the values of the parameters that tell it from its family
     values: list[float]  # NaN where it has none
+    decimals: list[Node | None]  # the same, with only the digits that may be printed
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,10 @@ class Chart:
     def csv(self) -> bytes:
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        writer.writerow([plain(self.parameter), *(curve.name for curve in self.curves)])
-        rows = zip(self.points, *(curve.values for curve in self.curves), strict=True)
-        writer.writerows(["" if math.isnan(x) else f"{x:.15g}" for x in row] for row in rows)
+        heads = [plain(self.parameter), *(curve.name for curve in self.curves)]
+        writer.writerow(map(_as_text, heads))
+        rows = zip(self.points, *(curve.decimals for curve in self.curves), strict=True)
+        writer.writerows([f"{x:.15g}", *map(_cell, cells)] for x, *cells in rows)
         return text.getvalue().encode()
 
     def figure(self) -> Any:
@@ -65,6 +67,21 @@ class Chart:
         if self.curves[1:]:
             axes.legend(frameon=False)
         return figure
+
+
+def _as_text(head: str) -> str:
+    """A heading that no spreadsheet takes for a formula. In brackets it means the same to us."""
+    head = one_line(head).strip()
+    return f"({head})" if head.startswith(("=", "+", "-", "@")) else head
+
+
+def _cell(decimal: Node | None) -> str:
+    """As C's %g writes it, if a double holds it."""
+    if decimal is None:
+        return ""
+    text = plain(decimal)
+    usual = f"{float(text):.15g}"
+    return usual if len(text) < 25 and Decimal(usual) == Decimal(text) else text
 
 
 def figure_class() -> Any:

@@ -11,6 +11,7 @@ from symqueue.algebra.fields import DOUBLES
 from symqueue.algebra.rational import Value
 from symqueue.errors import SymqueueError
 from symqueue.formula.evaluation import lookup, values
+from symqueue.formula.evaluation.decimals import in_doubles
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.evaluation.scope import Point, Scope
 from symqueue.formula.spelling import plain
@@ -22,7 +23,10 @@ from symqueue.models.skills.staffing import StaffingSystem
 from symqueue.simulation.chains import ChainWitness
 from symqueue.simulation.matchings import MatchingWitness
 from symqueue.simulation.queues import SkillQueueWitness, StaffingWitness
-from symqueue.simulation.runs import Plan, Witness, floats
+from symqueue.simulation.runs import UNSETTLED, Plan, Witness, floats
+
+_DIGITS = 12  # that an exact value must keep
+_BEYOND_CHANCE = 0.9999  # the level of an interval that only bias makes miss
 
 _WITNESSES: Mapping[type, Any] = {
     MatchingSystem: MatchingWitness,
@@ -113,11 +117,18 @@ class Study:
                 return None
             samples.append(_float(value))
             remarks |= own.notes.remarks
-        quantile = float(stdtrit(len(samples) - 1, (1 + self.plan.confidence) / 2))
-        half_width = quantile * statistics.stdev(samples) / math.sqrt(len(samples))
+        error = statistics.stdev(samples) / math.sqrt(len(samples))
+        half_width, far = (
+            float(stdtrit(len(samples) - 1, (1 + level) / 2)) * error
+            for level in (self.plan.confidence, max(self.plan.confidence, _BEYOND_CHANCE))
+        )
+        mean, exact = statistics.fmean(samples), computed(tree, scope)
+        is_far = exact is not None and not math.isclose(mean, exact, rel_tol=1e-9, abs_tol=far)
         if not any(samples):
             remarks[f"no run saw {plain(tree)} differ from 0, so its interval says nothing"] = None
-        mean, exact = statistics.fmean(samples), computed(tree, scope)
+        elif is_far and self.reference == "exact" and UNSETTLED not in remarks:
+            remark = f"the interval of {plain(tree)} is far from its exact value: try longer runs"
+            remarks[remark] = None
         return Estimate(plain(tree), mean, half_width, exact, self.reference, (*remarks,), tree)
 
 
@@ -130,7 +141,8 @@ def _float(value: Value) -> float:
 def computed(tree: Node, scope: Scope) -> float | None:
     """The value of a formula without simulation, if it has one within the limits."""
     try:
-        return _float(scope.fresh(field=DOUBLES, checking=False).evaluate(tree))
+        found = in_doubles(lambda own: own.evaluate(tree), scope.fresh(checking=False), _DIGITS)
+        return _float(found.value)
     except SymqueueError:
         return None
 

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from symqueue.algebra.fields import DOUBLES
 from symqueue.algebra.functions import whole_number
@@ -21,12 +22,13 @@ from symqueue.models.skills.preferences import ALIS
 from symqueue.models.skills.queue import SkillQueueSystem
 from symqueue.models.skills.staffing import StaffingSystem
 from symqueue.simulation import service
-from symqueue.simulation.runs import Plan, floats
+from symqueue.simulation.runs import UNSETTLED, Plan, floats
 from symqueue.simulation.service import Centre, Tally
 from symqueue.solvers.bipartite.assignment import Edge
 from symqueue.solvers.bipartite.hall import network
 
 _ALL, _SERVED = slice(None), slice(-1)
+_WIDE_SPREAD = 0.5
 
 
 def _ratio(amount: Any, customers: Any) -> float:
@@ -126,9 +128,22 @@ class _QueueWitness:
         return self.plan.replicate(partial(service.run, self.centre))
 
     @cached_property
+    def _waits(self) -> NDArray[np.float64]:
+        """The mean wait in each half of each run."""
+        return np.array([[t.waited.sum() / t.count.sum() for t in run] for run in self._halves])
+
+    @cached_property
+    def _is_unsettled(self) -> bool:
+        """Whether most customers wait, and yet the halves of a run differ by much of their mean."""
+        halves = [half for run in self._halves for half in run]
+        is_busy = 2 * sum(t.delayed.sum() for t in halves) > sum(t.count.sum() for t in halves)
+        spread = math.sqrt(np.mean(np.diff(self._waits) ** 2))
+        return bool(is_busy and spread > _WIDE_SPREAD * self._waits.mean())
+
+    @cached_property
     def _is_drifting(self) -> bool:
         """Whether the second halves of the runs wait clearly longer than the first."""
-        waits = np.array([[t.waited.sum() / t.count.sum() for t in run] for run in self._halves])
+        waits = self._waits
         growth = waits[:, 1] - waits[:, 0]
         noise = 4 * growth.std(ddof=1) / math.sqrt(len(growth))
         return bool(growth.mean() > max(noise, waits.mean() / 5))
@@ -146,6 +161,8 @@ class _QueueWitness:
             scope.remark(f"the queue is unstable, so it has no mean waits: {self.overload}")
         elif self._is_drifting:
             scope.remark("the waits were still growing: lengthen the warm-up, or suspect overload")
+        elif self._is_unsettled:
+            scope.remark(UNSETTLED)
         return getattr(self._measures(run), name)(*arguments)
 
     def _arriving(self, name: str) -> list[str]:

@@ -18,6 +18,9 @@ from symqueue.parallel import run_all
 Tally = TypeVar("Tally")
 
 BLOCK = 4096  # random numbers are drawn so many at a time
+UNSETTLED = (
+    "the runs have not settled, so the intervals may miss: lengthen the runs and the warm-up"
+)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """Sparse nonsingular linear systems, in any field.
 
 Rationals go to FLINT. Symbols are eliminated without fractions. Doubles go to SciPy's sparse LU,
-and the residual is checked. Other floats, and doubles that fail the check, go to mpmath.
+and the residual is checked. Other floats, balls, and doubles that fail the check, are eliminated
+in their own arithmetic.
 """
 
 import heapq
@@ -11,6 +12,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpz_mat
 
+from symqueue.algebra.balls import Ball
 from symqueue.algebra.fields import Field, Number
 from symqueue.algebra.rational import Variable, context, over, quotient, total, variables_of
 from symqueue.errors import Undefined
@@ -79,10 +81,16 @@ def _pivots(rows: list[dict[int, Any]], merit: Any) -> Iterator[tuple[int, int, 
             heapq.heappush(queue, (len(holders[j]), j))
 
 
+def _size(number: Number) -> Number:
+    """Any pivot is sound among balls, and their own order may be open."""
+    return abs(float(number) if isinstance(number, Ball) else number)
+
+
 def _in_floats(system: Rows, field: Field) -> list[Number]:
-    rows = [{j: field.mp.mpf(entry) for j, entry in row.items()} for row in system]
+    one = field.of(1)
+    rows = [{j: one * entry for j, entry in row.items()} for row in system]
     done = []
-    for k, column, others in _pivots(rows, lambda row, j: abs(row[j])):
+    for k, column, others in _pivots(rows, lambda row, j: _size(row[j])):
         for i in others:
             share = rows[i][column] / rows[k][column]
             for j, entry in rows[k].items():
@@ -91,7 +99,7 @@ def _in_floats(system: Rows, field: Field) -> list[Number]:
         done.append((column, rows[k]))
     x = {_RIGHT: field.of(-1)}
     for column, row in reversed(done):
-        x[column] = -field.mp.fsum(a * x[j] for j, a in row.items() if j != column) / row[column]
+        x[column] = -total(a * x[j] for j, a in row.items() if j != column) / row[column]
     return [x[j] for j in range(len(rows))]
 
 

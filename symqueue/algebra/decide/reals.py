@@ -2,17 +2,18 @@
 
 Each atom becomes a new variable with some true facts about it, so "unsatisfiable" is sound, while a
 solution is only a candidate that the caller must evaluate. The search is bounded by z3's own count
-of work, so that it ends the same way on every machine.
+of work, so that it ends the same way on every machine, and by a budget of memory.
 """
 
-from typing import Any, Literal, NamedTuple
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from flint import fmpq, fmpq_poly
 
 from symqueue.algebra.conditions import AllOf, Condition, Relation, relations
 from symqueue.algebra.decide.signs import NO_FACTS, essential
 from symqueue.algebra.functions import E, power
-from symqueue.algebra.intervals import approximate
+from symqueue.algebra.intervals import bounds, height
 from symqueue.algebra.rational import (
     Atom,
     Polynomial,
@@ -24,13 +25,18 @@ from symqueue.algebra.rational import (
     spelt,
     symbols_of,
 )
-from symqueue.errors import Undefined
+
+if TYPE_CHECKING:
+    from z3 import CheckSatResult, Solver
 
 WORK = 3_000_000
 _MAX_TERMS = 400
 # z3 counts little of its work on resultants, whose cost explodes with degree and variables.
 _MAX_DEGREE = {0: 60, 1: 60, 2: 16, 3: 8}  # by the number of variables; beyond, 6
 _BACKSTOP_MS = 10_000  # z3 does not count all of its work on algebraic numbers
+_MAX_BITS = 4000  # of a coefficient
+_MEGABYTES = 400
+_POLL_SECONDS = 0.1
 _PLACES = 30  # decimal places to which an irrational solution is rounded
 
 _NoModel = Literal["unsatisfiable", "unknown"]
@@ -97,6 +103,8 @@ def _model(condition: Condition, work: int) -> dict[Symbol, _Algebraic] | _NoMod
     polynomials = [p for v in values if isinstance(v, RationalFunction) for p in (v.num, v.den)]
     if sum(map(len, polynomials)) > _MAX_TERMS or any(map(_too_hard, polynomials)):
         return "unknown"
+    if any(height(value) > _MAX_BITS for value in values):
+        return "unknown"
     import z3
 
     encoder = _Encoder(z3)
@@ -104,9 +112,10 @@ def _model(condition: Condition, work: int) -> dict[Symbol, _Algebraic] | _NoMod
     solver = z3.Then(
         "simplify", "elim-term-ite", "purify-arith", "qfnra-nlsat", ctx=encoder.context
     ).solver()
-    solver.set(rlimit=work, timeout=_BACKSTOP_MS)
+    in_use = z3.Z3_get_estimated_alloc_size() // 2**20  # z3 counts the whole process
+    solver.set(rlimit=work, timeout=_BACKSTOP_MS, max_memory=in_use + _MEGABYTES, ctrl_c=False)
     solver.add(formula, *encoder.facts)
-    outcome = solver.check()
+    outcome = _interruptibly(solver)
     if outcome != z3.sat:
         return "unsatisfiable" if outcome == z3.unsat else "unknown"
     found = {}
@@ -119,6 +128,30 @@ def _model(condition: Condition, work: int) -> dict[Symbol, _Algebraic] | _NoMod
             else:
                 found[variable] = _Algebraic(fmpq(number.as_string()))
     return found
+
+
+def _interruptibly(solver: "Solver") -> "CheckSatResult":
+    """z3's answer. It works on a thread of its own, so that Python still sees Ctrl-C.
+
+    Left to itself, z3 would catch the signal and answer "unknown".
+    """
+    import z3
+
+    running: list[Future[CheckSatResult]] = []
+    with ThreadPoolExecutor(max_workers=1) as pool:
+        try:
+            running.append(pool.submit(solver.check))
+            while wait(running, _POLL_SECONDS).not_done:  # on Windows no signal ends a wait
+                continue
+        except KeyboardInterrupt:
+            solver.ctx.interrupt()
+            while wait(running, _POLL_SECONDS).not_done:  # z3 may not have begun to listen
+                solver.ctx.interrupt()
+            raise
+    error = running[0].exception()
+    if isinstance(error, z3.Z3Exception) and "memory" in str(error):
+        return z3.unknown
+    return running[0].result()
 
 
 def _too_hard(polynomial: Polynomial) -> bool:
@@ -223,11 +256,6 @@ class _Encoder:
         return facts
 
     def enclosure(self, atom: Atom, x: Any) -> list[Any]:
-        if symbols_of(of_variable(atom)) or atom.order:
-            return []
-        try:
-            near = approximate(of_variable(atom), 15)
-        except Undefined:
-            return []
-        margin = abs(near) / 10**14 or fmpq(1, 10**14)
-        return [x > self.number(near - margin), x < self.number(near + margin)]
+        """The ends of a ball that holds a constant. A root has its own equation instead."""
+        ends = None if symbols_of(of_variable(atom)) or atom.order else bounds(of_variable(atom))
+        return [x >= self.number(ends[0]), x <= self.number(ends[1])] if ends else []

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from flint import ctx, fmpq, fmpz_poly
+from flint import fmpq, fmpz_poly
 
 from symqueue.algebra.conditions import (
     SIGNS,
@@ -17,6 +17,7 @@ from symqueue.algebra.conditions import (
 )
 from symqueue.algebra.decide.signs import essential
 from symqueue.algebra.functions import power
+from symqueue.algebra.intervals import precision
 from symqueue.algebra.rational import Symbol, Value, of_variable, over, variables_of
 
 _MAX_DEGREE = 400
@@ -82,7 +83,7 @@ def _real_roots(polynomials: list[Any]) -> list[Root]:
             if f.degree() == 1:
                 roots.append(Root(f, fmpq(-f[0], f[1]), fmpq(-f[0], f[1])))
                 continue
-            with ctx.workprec(bits):  # FLINT gives a real root an imaginary part of exactly zero
+            with precision(bits):  # FLINT gives a real root an imaginary part of exactly zero
                 balls = [z.real for z, _ in f.complex_roots() if z.imag.is_zero()]
                 roots += [
                     Root(

@@ -11,15 +11,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, tee
 
-from flint import arb, arb_mat, ctx, fmpq
+from flint import arb, arb_mat, fmpq
 
-from symqueue.algebra.fields import EXACT, Field, Number
+from symqueue.algebra.fields import EXACT, BallField, Field, Number
+from symqueue.algebra.intervals import precision
 from symqueue.algebra.rational import Symbol, Value, of_variable, total
 from symqueue.errors import TooLarge
 from symqueue.formula.evaluation.scope import Scope
 from symqueue.limits import within
 from symqueue.solvers.chains.absorption import ByState, laplace_transform, reachable
 from symqueue.solvers.chains.classes import Rates, restricted
+from symqueue.solvers.chains.enclosure import mean_in_balls
 from symqueue.solvers.chains.inversion import NO_CLOSED_FORM, inverse_in_steps, inverse_laplace
 
 _S = Symbol("#s")
@@ -40,9 +42,10 @@ def mean_at(
         return inverse_laplace(_transform(rates, start, rewards, cumulative), _S, t, scope)
     states.sort()
     values = [rewards.get(i, 0) * field.of(1) for i in states]
-    return _in_floats(
-        restricted(rates, states), states.index(start), values, field.of(t), scope, cumulative
-    )
+    problem = (restricted(rates, states), states.index(start), values, field.of(t))
+    if isinstance(field, BallField):
+        return mean_in_balls(*problem, field.bits, cumulative)
+    return _in_floats(*problem, scope, cumulative)
 
 
 def mean_after(
@@ -166,7 +169,7 @@ def _enclosed(
         generator[i][i] = -total(generator[i])
         generator[i][count] = fmpq(field.exact(rewards[i] * t))
     for extra in (80, 400, 2000):
-        with ctx.workprec(wanted + extra):
+        with precision(wanted + extra):
             power = arb_mat(generator).exp()
             terms = [power[start, j] * arb(field.exact(r)) for j, r in enumerate(rewards) if r]
             terms = [power[start, count]] if cumulative else terms
