@@ -75,6 +75,10 @@ class OutOfWork(TooLarge):
     """An attempt at a step of a paper that has used up its share of work."""
 
 
+class Imprecise(TooLarge):
+    """Digits, or a comparison, that the greatest precision tried does not certify."""
+
+
 class NeedsNumber(SymqueueError):
     """A symbol stands where only a number will do, such as in the index of a state."""
 

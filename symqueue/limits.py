@@ -19,7 +19,7 @@ class Limits:
     instances: int = 100_000  # instances of a claim's `for`
     states: int = 1_000_000  # states of a chain
     size: int = 5_000_000  # estimated terms of a symbolic result
-    work: int = 20_000  # operations on polynomials in one attempt at a step of a paper
+    work: int = 20_000  # operations on polynomials in one search, or one attempt at a paper's step
 
 
 _current: ContextVar[Limits] = ContextVar("limits", default=Limits())  # noqa: B039 (frozen)
@@ -47,34 +47,57 @@ def with_limits(**changes: int) -> Iterator[None]:
 
 
 @dataclass
-class _Meter:
+class Meter:
+    """The work that a block may spend, and has spent. A soft meter counts without refusing."""
+
     allowed: int
     spent: int = 0
+    is_soft: bool = False
+    outer: "Meter | None" = None  # it is charged too
+
+    @property
+    def is_used_up(self) -> bool:
+        return self.spent > self.allowed
 
 
-_meter: ContextVar[_Meter | None] = ContextVar("meter", default=None)
+_meter: ContextVar[Meter | None] = ContextVar("meter", default=None)
 
 
 @contextmanager
-def metered(share: float = 1) -> Iterator[None]:
-    """Run a block that may spend a share of the limit on work, whatever a block around it may."""
-    token = _meter.set(_Meter(int(current().work * share)))
+def _counting_on(meter: Meter) -> Iterator[Meter]:
+    token = _meter.set(meter)
     try:
-        yield
+        yield meter
     finally:
         _meter.reset(token)
+
+
+@contextmanager
+def metered(share: float = 1) -> Iterator[Meter]:
+    """Run a block that may spend a share of the limit on work, whatever a block around it may."""
+    with _counting_on(Meter(int(current().work * share))) as meter:
+        yield meter
+
+
+@contextmanager
+def budgeted(share: float, is_soft: bool = False) -> Iterator[Meter]:
+    """Run a block that may spend a share of the limit on work, out of what is left around it."""
+    meter = Meter(int(current().work * share), is_soft=is_soft, outer=_meter.get())
+    with _counting_on(meter):
+        yield meter
 
 
 def spend(work: int) -> None:
     """Count some work, if a block is metered, and refuse it once that block has had its share."""
     meter = _meter.get()
-    if meter is not None:
+    while meter is not None:
         meter.spent += work
-        if meter.spent > meter.allowed:
+        if meter.spent > meter.allowed and not meter.is_soft:
             limit = current().work
             raise OutOfWork(
                 f"this step is over the work limit of {limit:,}; raise it with --limit work=N"
             )
+        meter = meter.outer
 
 
 def within(name: str, amount: float, what: str, advice: str = "") -> None:

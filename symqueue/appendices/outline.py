@@ -215,7 +215,7 @@ def _condensed(models: list[ModelPart], used: set[str], space: Namespace) -> lis
         entries = [
             (_usage(name, x), re.sub(rf"^{name}\([^)]*\): ", "", x.summary))
             for name, x in model.quantities.items()
-            if name in used - {"E", "Prob", *space.definitions, *space.parameters}
+            if name in used - {"E", "Var", "Prob", *space.definitions, *space.parameters}
         ]
         facts = part.facts
         twin = next((m for m in found if m.facts[:1] == facts[:1]), None)

@@ -8,8 +8,9 @@ from symqueue.algebra.rational import RationalFunction, Value
 from symqueue.appendices.parts import Derived, Worked
 from symqueue.appendices.results import equation_of, owners_in
 from symqueue.checking.claims import Claim, Result
-from symqueue.checking.judge.instances import Instance, expand, with_kinds
-from symqueue.checking.verdicts import check_claim, complete, namespace_of
+from symqueue.checking.domain.building import domain_of
+from symqueue.checking.domain.instances import Instance, expand
+from symqueue.checking.verdicts import check_claim, namespace_of
 from symqueue.deriving.abbreviations import Abbreviator, length
 from symqueue.errors import SymqueueError
 from symqueue.formula.evaluation import lookup
@@ -79,10 +80,8 @@ def _richness(value: Value) -> int:
 def _instance(result: Result, statement: Statement, space: Namespace) -> Instance | None:
     """The instance that fails, or else the first of those that show the most."""
     assert result.reading
-    whole = complete(statement, result.reading)
-    bound = {name for binder in whole.ranges for name in binder.names}
-    space, _ = with_kinds(space, list(whole.parts), whole.conditions, bound)
-    found = expand(Instance(space), whole.ranges)
+    whole = domain_of(result.reading.whole[result.reading.statements.index(statement)], space)
+    found = expand(Instance(whole.namespace), whole.ranges)
     found.sort(
         key=lambda each: (
             any(

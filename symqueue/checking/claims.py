@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from symqueue.checking.domain.records import SymbolDomain
 from symqueue.errors import SymqueueError
 from symqueue.formula.source import Source
 from symqueue.formula.spelling import plain
@@ -55,6 +56,8 @@ class Reading:
     statements: tuple[Statement, ...]
     ranges: tuple[Binder, ...] = ()
     conditions: tuple[Node, ...] = ()
+    # The statements as they are judged, each with the claim's ranges and conditions attached.
+    whole: tuple[Statement, ...] = field(default=(), compare=False, repr=False)
 
     def __str__(self) -> str:
         return "; ".join(map(plain, self.statements))
@@ -106,6 +109,8 @@ class Result:
     error: SymqueueError | None = None
     correction: "Result | None" = None
     remarks: tuple[str, ...] = ()
+    qualifiers: tuple[str, ...] = ()  # what narrows a proof, such as "only where c = 1"
+    domain: tuple[SymbolDomain, ...] = ()  # the values that each symbol ranged over
     find_repair: Callable[[], Repair] = field(default=Repair, repr=False, compare=False)
     find_links: Callable[[], tuple[Link, ...]] = field(default=tuple, repr=False, compare=False)
 
@@ -122,6 +127,11 @@ class Result:
         if self.claim.origin is None or text is None or offset is None:
             return self.claim.place
         return str(self.claim.origin.after(text[:offset]))
+
+    @property
+    def qualified_verdict(self) -> str:
+        """The verdict with what narrows it, as in "proved, only where c = 1"."""
+        return ", ".join((self.verdict, *self.qualifiers))
 
     @property
     def read_as(self) -> str:
@@ -165,7 +175,7 @@ class Result:
 
     def __getstate__(self) -> dict[str, object]:
         """The search for a repair cannot travel between processes, so its outcome does."""
-        repair = self.repair if self.correction is None and not self.claim.expect else Repair()
+        repair = self.repair
         return {**vars(self), "repair": repair, "find_repair": Repair}
 
     def __bool__(self) -> bool:
@@ -176,4 +186,5 @@ class Result:
         where = ", ".join(
             f"{name} = {value}" for name, value in (self.counterexample or {}).items()
         )
-        return f"<{self.verdict}: {self.read_as or self.error}{f' at {where}' * bool(where)}>"
+        place = f" at {where}" if where else ""
+        return f"<{self.qualified_verdict}: {self.read_as or self.error}{place}>"

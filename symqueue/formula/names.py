@@ -87,6 +87,9 @@ class Vocabulary:
     defined: frozenset[str] = frozenset()  # those that the author has defined
     optional: frozenset[str] = frozenset()  # those that take a label, or stand alone
     open: bool = True
+    parameters: frozenset[str] = frozenset()  # a model's parameters, also those that are set
+    counts: frozenset[str] = frozenset()  # a model's sizes and state variables
+    reals: frozenset[str] = frozenset()  # a model's rates
 
     def knows(self, word: str) -> bool:
         return word in self.names or word in self.arity or word in self.owners

@@ -8,6 +8,7 @@ from typing import Any
 from flint import fmpq, fmpz
 
 from symqueue.errors import SymqueueError, located
+from symqueue.formula.spelling import plain
 from symqueue.formula.tree import Apply, Div, Neg, Node, Number, SetOf, Vector, integer
 from symqueue.limits import within
 
@@ -32,7 +33,20 @@ def source_of(given: object, place: str = "") -> Source:
     if isinstance(given, str):
         return Source(given, place)
     with located(place):
-        return Source(_tree(given), place, tuple(getattr(given, "free_symbols", ())))
+        return Source(_tree(given), place, _symbols(given))
+
+
+def _symbols(given: object) -> tuple[object, ...]:
+    if isinstance(given, list | tuple | set | frozenset):
+        return tuple(symbol for entry in given for symbol in _symbols(entry))
+    return tuple(getattr(given, "free_symbols", ()))
+
+
+def spelling_of(name: object) -> str:
+    """A name that was given as text or as a SymPy symbol."""
+    if not getattr(name, "is_Dummy", False):
+        return str(name)
+    return plain(_tree(name))
 
 
 def _tree(given: Any) -> Node:

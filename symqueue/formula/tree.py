@@ -2,9 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 from flint import fmpq
+
+# Where a condition comes from: the formula, `assume` or `for`; a SymPy symbol's assumptions; or
+# the text around a step of a paper.
+Provenance = Literal["formula", "assume", "for", "symbol", "context"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ class Name(Node):
     base: str
     subscripts: tuple[Node, ...] = ()
     owner: str | None = None
+    before_bracket: bool = field(default=False, compare=False, repr=False, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -109,10 +114,14 @@ class Pow(Node):
 
 @dataclass(frozen=True)
 class Binder(Node):
-    """`n in 0..K`. Several names take the parts of each tuple, or range independently."""
+    """`n in 0..K`. Several names take the parts of each tuple, or range independently.
+
+    `bounds` is the inequality that it was written as, if it was not written as a list or a set.
+    """
 
     names: tuple[str, ...]
     domain: Node
+    bounds: "Chain | None" = field(default=None, compare=False, repr=False, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -145,10 +154,11 @@ class Vector(Node):
 
 @dataclass(frozen=True)
 class Chain(Node):
-    """a = b <= c: one operator fewer than operands."""
+    """a = b <= c: one operator fewer than operands. With `is_interval` it was x in [a, b)."""
 
     operands: tuple[Node, ...]
     operators: tuple[str, ...]
+    is_interval: bool = field(default=False, compare=False, repr=False, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -169,11 +179,17 @@ class Cases(Node):
 
 @dataclass(frozen=True)
 class Statement(Node):
-    """Relations with the ranges and side conditions that were written beside them."""
+    """Relations with the ranges and side conditions that were written beside them.
+
+    `origins` says where each condition comes from. Without it they are a paper's context.
+    """
 
     parts: tuple[Node, ...]
     ranges: tuple[Binder, ...] = ()
     conditions: tuple[Node, ...] = ()
+    origins: tuple[Provenance, ...] | None = field(
+        default=None, compare=False, repr=False, kw_only=True
+    )
 
 
 INFINITY = Apply("infinity")

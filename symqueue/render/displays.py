@@ -12,6 +12,7 @@ from symqueue.deriving.abbreviations import length
 from symqueue.errors import SymqueueError
 from symqueue.formula.evaluation import lookup
 from symqueue.formula.evaluation.namespace import Namespace
+from symqueue.formula.evaluation.provisos import provisos_of
 from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.expression import tree_of
 from symqueue.formula.source import source_of
@@ -75,6 +76,7 @@ class Display:
             rows = [(x, lookup.ask(scope, name, "pi", (x,))) for x in states]
             cells = [[self._formulas([tree_of(value)]) for value in row] for row in rows]
             self._table(["State", "Stationary probability"], cells)
+            self._provided([*dict.fromkeys(map(tree_of, provisos_of(scope.notes)))])
 
     def document(self, document: Document) -> None:
         self.blocks.append(
@@ -92,9 +94,14 @@ class Display:
         else:
             self.blocks.append(f"Displayed rows: {len(document.paper.rows)}.")
 
-    def values(self, values: Mapping[str, Any]) -> None:
+    def values(self, values: Mapping[str, Any], provided: Sequence[Node]) -> None:
         rows = ([self.setter.text(name), self._value(value)] for name, value in values.items())
         self._table(["Quantity", "Value"], rows)
+        self._provided(provided)
+
+    def _provided(self, provisos: Sequence[Node]) -> None:
+        if provisos:
+            self.blocks.append(f"Provided {self._formulas(provisos)}.")
 
     def _value(self, value: Any) -> str:
         try:
@@ -111,6 +118,7 @@ class Display:
     def _verdict(self, result: Result) -> list[str]:
         statements = result.reading.statements if result.reading else ()
         notes = [self.setter.wording(result.detail)]
+        notes += map(self.setter.wording, result.qualifiers)
         if given := premise_names(result):
             notes.append(self.setter.text(f"given {', '.join(given)}"))
         if result.witness:

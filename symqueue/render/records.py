@@ -27,6 +27,14 @@ def results_json(derivations: Iterable[Derivation]) -> str:
     return json.dumps({"results": records}, indent=2)
 
 
+def result_latex(found: Derivation) -> str:
+    """One line of mathematics, with the value's provisos at its end."""
+    line = f"{latex(found.asked)} {':' if found.is_truth else '='} {latex(found.tree)}"
+    if not found.assumed:
+        return line
+    return rf"{line} \quad \text{{provided }} " + r", \; ".join(map(latex, found.assumed))
+
+
 def claim_record(result: Result) -> dict[str, Any]:
     record = {
         "label": result.label,
@@ -39,6 +47,11 @@ def claim_record(result: Result) -> dict[str, Any]:
         "except_where": list(map(plain, result.exceptions)),
         "provided": list(map(plain, result.assumed)),
         "remarks": list(result.remarks),
+        "qualifiers": list(result.qualifiers),
+        "domain": [
+            {"symbol": each.name, "values": each.kind, "reason": each.reason}
+            for each in result.domain
+        ],
         "expected": result.claim.expect or "proved",
         "as_expected": result.as_expected(),
         "place": result.place,
@@ -117,6 +130,9 @@ def verdicts_latex(results: Iterable[Result]) -> str:
     for result in results:
         if isinstance(result, RowResult):
             displays.append(_latex_comment(result.place, result.label, result.detail))
+        elif result.qualifiers or result.exceptions:
+            holes = (f"except where {plain(tree)}" for tree in result.exceptions)
+            displays.append(_latex_comment(", ".join((result.qualified_verdict, *holes))))
         statements = result.reading.statements if result.reading else ()
         body = r"; \quad ".join(map(latex, statements)) or r"\text{(not read)}"
         displays.append(rf"\[ {body} \tag{{{result.verdict}}} \]")

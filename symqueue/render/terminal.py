@@ -72,7 +72,11 @@ class Terminal:
         return "\n".join([*lines, *(f"  note: {self.math(remark)}" for remark in found.remarks)])
 
     def verdict(self, result: Result, with_place: bool = False) -> str:
-        parts = (result.place if with_place else "", result.label, result.verdict)
+        parts = (
+            result.place if with_place else "",
+            result.label,
+            self.math(result.qualified_verdict),
+        )
         head = ": ".join(filter(None, parts)) + expectation(result)
         return printable("\n".join([head, *(f"  {line}" for line in self._lines(result))]))
 

@@ -88,7 +88,7 @@ def test_what_is_not_proved_in_general_is_only_tested():
 
 @pytest.mark.parametrize(
     "context",
-    [{"assume": ["x < 1", "x > 2"]}, {"for_": "n in 3..1"}, {"assume": "x + y = 0"}],
+    [{"assume": ["x < 1", "x > 2"]}, {"for_": "n in 3..1"}, {"assume": "(x - 1)^2 < 0"}],
 )
 def test_a_claim_about_nothing_is_not_proved(context):
     assert sq.check("x = 2", **context).verdict == "undecided"

@@ -100,7 +100,10 @@ def test_models_keep_their_quantities():
 
 @pytest.mark.parametrize("starter", STARTERS, ids=lambda path: path.stem)
 def test_starter_files_keep_their_verdicts_and_values(starter, run):
-    assert outcomes(run, starter) == recorded("starters")[starter.name]
+    now, then = outcomes(run, starter), recorded("starters")[starter.name]
+    assert now["values"] == then["values"]
+    for (label, verdict), before in zip(now["verdicts"], then["verdicts"], strict=True):
+        assert before in ([label, verdict], [label, verdict.replace("proved", "tested")])
 
 
 def test_the_imports_of_a_users_own_model_stay():

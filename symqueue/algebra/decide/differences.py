@@ -14,12 +14,12 @@ _MAX_SYMBOLS = 12
 
 
 def _difference(value: Value) -> tuple[Symbol | None, Symbol | None, int] | None:
-    """(x, y, k) if the value is x - y + k in whole numbers. None stands for 0."""
+    """(x, y, k) if the value is a positive multiple of x - y + k in whole numbers. None is 0."""
     if not isinstance(value, RationalFunction) or len(value.num) > 3 or not value.den.is_one():
         return None
     ends: dict[int, Symbol] = {}
     constant = 0
-    for powers, coefficient in value.num.terms():
+    for powers, coefficient in value.num.primitive()[1].terms():
         if not any(powers):
             constant = int(coefficient)
             continue

@@ -6,58 +6,36 @@ searched harder, and reported as tested. A claim with a symbolic size is proved 
 be, and otherwise at small sizes.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import product
 
-from symqueue.algebra.conditions import Condition, relations
+from symqueue.algebra.conditions import relations
 from symqueue.algebra.decide import reals
-from symqueue.algebra.fields import DOUBLES
-from symqueue.algebra.rational import Atom, variables_of
+from symqueue.algebra.rational import Symbol, Value, symbols_of
+from symqueue.checking.domain.building import domain_of
+from symqueue.checking.domain.goals import is_identity, steps_of, with_step  # noqa: F401
+from symqueue.checking.domain.instances import SAMPLE, Instance, expand, is_endless, sized
+from symqueue.checking.domain.records import Domain, Goal
 from symqueue.checking.judge import points
-from symqueue.checking.judge.instances import (
-    SAMPLE,
-    Instance,
-    expand,
-    is_endless,
-    sized,
-    with_kinds,
-)
+from symqueue.checking.judge.floats import holds_in_doubles
+from symqueue.checking.judge.holes import StatedRange
+from symqueue.checking.judge.narrowing import can_hold, forced_in, never_holds
 from symqueue.checking.judge.points import Sampler, Trial
 from symqueue.checking.judge.proofs import ARITHMETIC, Proof, prove
 from symqueue.checking.judge.regions import Region, hypothesis, needed_by
-from symqueue.errors import Inadmissible, NeedsNumber, SymqueueError, TooLarge, Undefined
-from symqueue.formula.evaluation import comparing, values
+from symqueue.errors import Inadmissible, NeedsNumber, OutOfWork, SymqueueError, TooLarge, Undefined
+from symqueue.formula.evaluation import values
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.evaluation.scope import Notes
-from symqueue.formula.tree import (
-    Apply,
-    Call,
-    Cases,
-    Chain,
-    Name,
-    Node,
-    Number,
-    Over,
-    Statement,
-    children,
-    swap,
-    walk,
-)
+from symqueue.formula.tree import Call, Logic, Name, Node, Statement, walk
+from symqueue.limits import Meter, budgeted
 
 _QUICK_POINTS, _QUICK_TRIES, _SEARCH_POINTS = 2, 12, 200
-
-
-@dataclass(frozen=True)
-class Goal:
-    """One step of a chain. Each branch of a `cases` in it is a goal under its own condition."""
-
-    step: Node
-    node: Node
-
-    @property
-    def is_identity(self) -> bool:
-        return isinstance(self.node, Chain) and self.node.operators == ("=",)
+# Shares of the limit on work: for a search at points, for one proof, and for one that can also be
+# tried size by size.
+_SEARCH_SHARE, _PROOF_SHARE, _GENERAL_SHARE = 0.4, 100, 3
 
 
 @dataclass
@@ -71,41 +49,7 @@ class Outcome:
     verdict: str
     proof: Proof = field(default_factory=Proof)
     detail: str = ""
-
-
-def steps_of(statement: Statement) -> list[Node]:
-    return [
-        step
-        for part in statement.parts
-        for step in (
-            [
-                Chain(part.operands[i : i + 2], (op,), at=part.operands[i + 1].at)
-                for i, op in enumerate(part.operators)
-            ]
-            if isinstance(part, Chain)
-            else [part]
-        )
-    ]
-
-
-def _cases_in(node: Node) -> Iterator[Cases]:
-    if isinstance(node, Cases):
-        yield node
-    elif not isinstance(node, Over | Call):
-        for child in children(node):
-            yield from _cases_in(child)
-
-
-def goals_of(step: Node) -> list[Goal]:
-    """The step itself, which takes the first case that applies; then each later case too."""
-    goals = [Goal(step, step)]
-    for cases in _cases_in(step):
-        if len(cases.values) == len(cases.conditions):  # with "otherwise", order is meant
-            for value, condition in list(zip(cases.values, cases.conditions, strict=True))[1:]:
-                goals.append(
-                    Goal(step, Cases((swap(step, cases, value), Apply("true")), (condition,)))
-                )
-    return goals
+    is_vacuous: bool = False  # no values were found that meet the conditions
 
 
 def _models_in(trees: list[Node], space: Namespace) -> list[str]:
@@ -115,20 +59,28 @@ def _models_in(trees: list[Node], space: Namespace) -> list[str]:
     return [name for name in space.models if name in owners or name == space.default]
 
 
+def _candidates(proof: Proof) -> Iterator[tuple[Region, Mapping[Symbol, Value]]]:
+    """The points at which a proof that failed suggests a counterexample, the irrational last."""
+    yield from proof.candidates
+    for region, failure in proof.failures[:2] if proof.work else ():
+        if exact := reals.exact_solution(failure, reals.WORK // 20):
+            yield region, exact
+
+
 class Judge:
     def __init__(
-        self, statement: Statement, space: Namespace, sampler: Sampler | None = None
+        self,
+        statement: Statement,
+        space: Namespace,
+        sampler: Sampler | None = None,
+        whole: bool = True,
     ) -> None:
+        """Unless `whole`, a point of the stated range that has no value refutes nothing."""
         self.statement, self.sampler = statement, sampler or Sampler()
-        self.goals = [goal for step in steps_of(statement) for goal in goals_of(step)]
-        bound = {name for binder in statement.ranges for name in binder.names}
-        trees = [*statement.parts, *statement.conditions, *(b.domain for b in statement.ranges)]
-        space, self.sizes = with_kinds(space, trees, statement.conditions, bound)
-        counts = [
-            name for name in self.sizes if any(name in m.variables for m in space.models.values())
-        ]
-        natural = (Chain((Name(name), Number("0")), (">=",)) for name in counts)
-        self.start = Instance(space, (*statement.conditions, *natural))
+        self.domain = domain_of(statement, space)
+        self.goals, self.sizes = list(self.domain.goals), self.domain.sizes
+        self.start = Instance(self.domain.namespace, self.domain.conditions)
+        self.stated = StatedRange(self.domain if whole else Domain(space))
         self.endless = [
             name for binder in statement.ranges if is_endless(binder) for name in binder.names
         ]
@@ -142,7 +94,9 @@ class Judge:
         if self.sizes or self.endless:
             self.small, self.top = sized(self.start, self.sizes, statement.ranges)
         self._regions: dict[object, Region] = {}
-        self.models = _models_in(trees, space)
+        trees = [*statement.parts, *statement.conditions, *(b.domain for b in statement.ranges)]
+        self.models = _models_in(trees, self.domain.namespace)
+        self.seen: dict[Symbol, set[Value]] = {}  # the values of each symbol at admitted points
         self.settled: dict[tuple[int, Instance], Notes] = {}  # by one exact evaluation
         self.witnessed = False
         self.poles_yield = True  # until one attempt to prove the claim at them fails
@@ -169,19 +123,24 @@ class Judge:
         if self.general is not None and not open_:
             return self._proved(proof)
         count = self._search(open_)
+        proof = self._with_needs(proof)
         if self.small is not self.general:
             at_sizes, open_ = self._prove(self.small)
             count += self._search(open_)
             if not open_ and self._proved(at_sizes).verdict == "proved":
                 return Outcome(
-                    "tested", at_sizes, f"proved {self._small_sizes()}, but not in general"
+                    "tested",
+                    self._with_needs(at_sizes),
+                    f"proved {self._small_sizes()}, but not in general",
                 )
             proof.obstacle = proof.obstacle or at_sizes.obstacle
         why = f"no proof: {proof.obstacle.message}" if proof.obstacle else "no proof was found"
         if not count:
             if self.failed and proof.obstacle and not isinstance(proof.obstacle, TooLarge):
                 raise self.failed
-            return Outcome("undecided", proof, f"{why}, and no point that meets the conditions")
+            return Outcome(
+                "undecided", proof, f"{why}, and no point that meets the conditions and decides it"
+            )
         return Outcome(
             "tested",
             proof,
@@ -193,24 +152,29 @@ class Judge:
         for goal in self.goals:
             try:
                 # A false identity is false almost everywhere, so one generic point will do.
-                wanted = 1 if goal.is_identity and len(self.small) > 1 else _QUICK_POINTS
+                wanted = 1 if is_identity(goal) and len(self.small) > 1 else _QUICK_POINTS
                 for instance in self.small:
                     self._look(goal, instance, wanted, _QUICK_TRIES)
             except Refuted:
                 earlier = self.goals[: self.goals.index(goal)]
-                subtle = [each for each in earlier if not each.is_identity]
+                subtle = [each for each in earlier if not is_identity(each)]
                 self._prove(
                     self.small, subtle
                 )  # an earlier inequality may fail too, on a thin region
                 raise
 
-    def _look(self, goal: Goal, instance: Instance, wanted: int, tries: int) -> int:
+    def _look(
+        self,
+        goal: Goal,
+        instance: Instance,
+        wanted: int,
+        tries: int,
+        allowance: Meter | None = None,
+    ) -> int:
         region = self.region(instance)
-        trials = (
-            ()
-            if region.is_empty
-            else self.sampler.admitted(goal.node, instance, region, wanted, tries)
-        )
+        if region.is_empty:
+            return 0
+        trials = self.sampler.admitted(goal.node, instance, region, wanted, tries, allowance)
         return sum(self._record(goal, trial, region) for trial in trials)
 
     def _record(self, goal: Goal, trial: Trial, region: Region) -> bool:
@@ -221,18 +185,25 @@ class Judge:
         )
         cost = (states + 1) ** 3 + 1000 * trial.scope.notes.terms
         self.budget = min(self.budget, max(3, 10**8 // cost))
-        if trial.holds is False:
-            raise Refuted(goal, points.smallest(goal.node, trial, region, min(self.budget, 60)))
-        self.witnessed |= bool(trial.holds)
+        if trial.holds is False or self.stated.is_hole(trial):
+            raise self._refuted(goal, trial, region)
+        if trial.holds:
+            self.witnessed = True
+            for symbol, value in trial.values.items():
+                self.seen.setdefault(symbol, set()).add(value)
         if trial.final:
             self.settled[id(goal), trial.instance] = trial.scope.notes
         return bool(trial.holds)
+
+    def _refuted(self, goal: Goal, trial: Trial, region: Region) -> Refuted:
+        return Refuted(goal, points.smallest(goal.node, trial, region, min(self.budget, 60)))
 
     def _prove(
         self, instances: list[Instance], goals: list[Goal] | None = None
     ) -> tuple[Proof, list[tuple[Goal, Instance]]]:
         whole = Proof()
         open_: list[tuple[Goal, Instance]] = []
+        share = _PROOF_SHARE if self.small is self.general else _GENERAL_SHARE
         for goal in self.goals if goals is None else goals:
             for instance in instances:
                 if (id(goal), instance) in self.settled:
@@ -241,9 +212,12 @@ class Judge:
                     continue
                 proof = Proof(work=reals.WORK * (len(open_) < 2))  # z3 does not fail over and over
                 try:
-                    proved = not isinstance(whole.obstacle, TooLarge) and prove(
-                        goal.node, instance, self.region(instance), proof
-                    )
+                    with budgeted(share):
+                        proved = not isinstance(whole.obstacle, TooLarge) and prove(
+                            goal.node, instance, self.region(instance), proof
+                        )
+                except OutOfWork as error:
+                    proved, proof.obstacle = False, error
                 except (Undefined, Inadmissible) as error:
                     if isinstance(error, Inadmissible) and instances is not self.general:
                         continue  # sizes that the model does not admit, such as c > K
@@ -253,14 +227,25 @@ class Judge:
                     error.message += f" (at {where})" * bool(where)
                     raise
                 if proved:
-                    whole.absorb(self._with_poles(goal, instance, proof))
+                    proof = self._with_poles(goal, instance, proof)
+                    self._refuse_holes(goal, instance, proof)
+                    whole.absorb(proof)
                     continue
+                self._refuse_holes(goal, instance, proof)
                 open_.append((goal, instance))
                 whole.obstacle = whole.obstacle or proof.obstacle
-                for region, candidate in proof.candidates:
+                for region, candidate in _candidates(proof):
                     for trial in points.try_values(goal.node, instance, region, [candidate]):
                         self._record(goal, trial, self.region(instance))
         return whole, open_
+
+    def _refuse_holes(self, goal: Goal, instance: Instance, proof: Proof) -> None:
+        """Refute a claim that has no value somewhere in the range that its author states."""
+        region = self.region(instance)
+        hole = self.stated.hole_among(proof.exceptions, goal.node, instance, region)
+        hole = hole or self.stated.overload(goal.node, instance, region)
+        if hole is not None:
+            raise self._refuted(goal, hole, region)
 
     def _with_poles(self, goal: Goal, instance: Instance, proof: Proof) -> Proof:
         """A model's closed form may be 0/0 where the claim has a value: judge it there too."""
@@ -280,40 +265,81 @@ class Judge:
 
     def _search(self, open_: list[tuple[Goal, Instance]]) -> int:
         each = max(3, self.budget // max(len(open_), 1))
+        share = _SEARCH_SHARE / max(len(open_), 1)
         count = 0
         for goal, instance in open_:
             try:
-                count += self._look(goal, instance, each, 4 * each)
+                with budgeted(share, is_soft=True) as allowance:
+                    count += self._look(goal, instance, each, 4 * each, allowance)
                 if self.budget == _SEARCH_POINTS:
-                    count += self._look_at_small_numbers(goal, instance, each // 3)
+                    count += self._look_at_small_numbers(goal, instance, each // 3, share / 2)
             except TooLarge:
                 continue  # a large size among the points
         return count
 
-    def _look_at_small_numbers(self, goal: Goal, instance: Instance, budget: int) -> int:
+    def _look_at_small_numbers(
+        self, goal: Goal, instance: Instance, most: int, share: float
+    ) -> int:
         """Equalities and ties hide at whole numbers, which generic points never meet."""
         region = self.region(instance)
         symbols = list(self.sampler.numbered(goal.node, instance, region, 0).values)
-        trials = points.try_values(
-            goal.node, instance, region, points.small_points(symbols, budget)
-        )
-        return sum(self._record(goal, trial, region) for trial in trials)
+        candidates = points.small_points(symbols, most)
+        count = 0
+        with budgeted(share, is_soft=True) as allowance:
+            for trial in points.try_values(goal.node, instance, region, candidates):
+                count += self._record(goal, trial, region)
+                if allowance.is_used_up:
+                    break
+        return count
+
+    def _with_needs(self, proof: Proof) -> Proof:
+        """Short of a general proof, what the models need is still stated for every size at once."""
+        needs = [self.region(instance).needs.conditions for instance in self.general or ()]
+        if len(needs) == 1:
+            proof.notes.assumed = dict.fromkeys(needs[0])
+            parts = (part for need in needs[0] for part in relations(need))
+            symbols = (symbol for part in parts for symbol in symbols_of(part.value))
+            known = self.start.namespace.parameters
+            proof.notes.symbols |= dict.fromkeys(s for s in symbols if s.name in known)
+        return proof
 
     def _proved(self, proof: Proof) -> Outcome:
         """A proof counts only if the claim says something: its conditions can be met."""
-        if self.witnessed or any(map(self._can_hold, proof.domains)):
+        if self.witnessed or any(map(can_hold, proof.domains)):
             return Outcome("proved", proof)
-        return Outcome(
-            "undecided", proof, "no values were found that meet the claim's ranges and conditions"
-        )
+        detail = "no values were found that meet the claim's ranges and conditions"
+        return Outcome("undecided", proof, detail, is_vacuous=True)
 
-    @staticmethod
-    def _can_hold(domain: Condition) -> bool:
-        found = variables_of(*(part.value for part in relations(domain)))
-        answer = reals.solve(domain)
-        if not isinstance(answer, dict) or any(isinstance(v, Atom) and not v.order for v in found):
+    def forced(self) -> list[Node]:
+        """The equations among the symbols that the conditions imply in every instance."""
+        if not any(each.origin != "default" for each in self.domain.restrictions):
+            return []
+        found: list[Node] | None = None
+        for instance in self.general or ():
+            own = replace(instance, conditions=self.domain.conditions)
+            region = self.region(instance if instance.conditions == own.conditions else own)
+            if not region.is_empty:
+                here = list(forced_in(region, self._regions[instance.namespace], self.seen))
+                found = here if found is None else [tree for tree in found if tree in here]
+                if not found:
+                    break
+        return found or []
+
+    def empty_hypotheses(self) -> list[Node]:
+        """The hypotheses of implications that no admitted values meet."""
+        arrows = (goal.node for goal in self.goals if isinstance(goal.node, Logic))
+        hypotheses = (arrow.operands[0] for arrow in arrows if arrow.operator == "=>")
+        instances = self.general or self.small
+        return [tree for tree in hypotheses if all(self._is_empty(tree, x) for x in instances)]
+
+    def _is_empty(self, hypothesis: Node, instance: Instance) -> bool:
+        region = self.region(instance)
+        scope = instance.scope(point=region.general, facts=region.facts)
+        try:
+            condition = scope.condition(hypothesis)
+        except (NeedsNumber, TooLarge, Undefined, Inadmissible):
             return False
-        return all(value.q == 1 for symbol, value in answer.items() if symbol.integer)
+        return never_holds(condition, region.facts.given(*scope.notes.assumed))
 
     def _small_sizes(self) -> str:
         ranges = [f"{name} up to {self.top}" for name in self.sizes]
@@ -321,33 +347,13 @@ class Judge:
         return "for " + " and ".join(ranges)
 
     def _in_floats(self, obstacle: TooLarge) -> Outcome:
-        """A model too large for exact arithmetic. Floats can support a claim, never decide it."""
         proof = Proof()
-        for goal in self.goals:
-            for instance in self.small:
-                scope = instance.scope(
-                    field=DOUBLES, point=self.region(instance).point(points.seeded(0))
-                )
-                if not all(scope.condition(condition) is True for condition in instance.conditions):
-                    return Outcome("undecided", proof, obstacle.message)
-                holds = scope.condition(goal.node) is True
-                if not holds and isinstance(goal.node, Chain) and goal.node.operators == ("=",):
-                    left, right = comparing.sides(scope, *goal.node.operands)
-                    scalars = values.is_scalar(left) and values.is_scalar(right)
-                    holds = scalars and scope.facts.knows(
-                        (left - right) ** 2 * 10**18, "<=", left**2
-                    )
-                proof.notes.absorb(scope.notes)
-                if not holds:
-                    return Outcome(
-                        "undecided",
-                        proof,
-                        f"it fails in floating point, which refutes nothing; {obstacle.message}",
-                    )
-        return Outcome(
-            "tested", proof, "holds in floating point; the model is too large to solve exactly"
-        )
-
-
-def with_step(statement: Statement, step: Node) -> Statement:
-    return replace(statement, parts=(step,))
+        for goal, instance in product(self.goals, self.small):
+            holds = holds_in_doubles(goal.node, instance, self.region(instance), proof.notes)
+            if holds is None:
+                return Outcome("undecided", proof, obstacle.message)
+            if not holds:
+                detail = f"it fails in floating point, which refutes nothing; {obstacle.message}"
+                return Outcome("undecided", proof, detail)
+        detail = "holds in floating point; the model is too large to solve exactly"
+        return Outcome("tested", proof, detail)

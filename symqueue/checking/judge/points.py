@@ -8,18 +8,33 @@ from itertools import islice, product
 from flint import fmpq
 
 from symqueue.algebra.calculus.series import substitute
-from symqueue.algebra.conditions import Condition, Unsettled, all_of, negate, relations, rewrite
+from symqueue.algebra.conditions import (
+    Condition,
+    Relation,
+    Unsettled,
+    all_of,
+    negate,
+    relations,
+    rewrite,
+)
 from symqueue.algebra.decide import reals
 from symqueue.algebra.decide.roots import simplest_between
 from symqueue.algebra.decide.signs import NO_FACTS, is_integer
-from symqueue.algebra.rational import Symbol, Value, symbols_of
-from symqueue.checking.judge.instances import Instance
+from symqueue.algebra.intervals import enclosure
+from symqueue.algebra.rational import Symbol, Value, is_number, symbols_of
+from symqueue.checking.domain.instances import Instance
 from symqueue.checking.judge.regions import Region
 from symqueue.errors import Inadmissible, NeedsNumber, SymqueueError, TooLarge, Undefined
 from symqueue.formula.evaluation.scope import Point, Scope
 from symqueue.formula.tree import Node
+from symqueue.limits import Meter, current, with_limits
 
 Choice = Callable[[Symbol], Value]
+
+_TIE = fmpq(1, 10**60)
+_FIRST_POINTS = 4  # these have modest values, so a large size among them is one that was asked for
+_LARGE = 200  # a whole number beyond this may make a sum long, and its terms huge
+_MODEST_TERMS, _MODEST_DIGITS = 2_000, 50_000
 
 
 @dataclass
@@ -33,6 +48,7 @@ class Trial:
     error: SymqueueError | None = None
     extreme: bool = False  # the values at this point were too large to compute
     final: bool = False  # no symbol took part, so this evaluation is all that there is to know
+    is_valueless: bool = False  # the point meets the conditions, and the claim has no value there
 
     @property
     def values(self) -> dict[Symbol, Value]:
@@ -76,9 +92,8 @@ class Sampler:
         if key not in self._points:
             if len(self._points) > 40:
                 self._points = dict(islice(self._points.items(), 10))
-            self._points[key] = region.point(
-                region.guided(seeded(number)) if guided else seeded(number)
-            )
+            choose = region.guided(seeded(number)) if guided else seeded(number)
+            self._points[key] = region.point(choose, None if number < _FIRST_POINTS else _LARGE)
         try:
             return attempt(goal, instance, region, self._points[key])
         except TooLarge:
@@ -87,15 +102,27 @@ class Sampler:
             return Trial(None, instance, instance.scope(point=self._points[key]), extreme=True)
 
     def admitted(
-        self, goal: Node, instance: Instance, region: Region, wanted: int, tries: int
+        self,
+        goal: Node,
+        instance: Instance,
+        region: Region,
+        wanted: int,
+        tries: int,
+        allowance: Meter | None = None,
     ) -> Iterator[Trial]:
-        """Trials at up to `wanted` admitted points. If there is none, the first failed trial."""
+        """Trials at up to `wanted` admitted points. If there is none, the first failed trial.
+
+        After the first few points, it also ends when `allowance` is used up.
+        """
         first, found, stuck = None, 0, 0
         for number in range(tries):
+            if allowance and allowance.is_used_up and number >= _FIRST_POINTS:
+                break
             trial = self.numbered(goal, instance, region, number)
             first = first or trial
             if trial.holds is not None:
                 found += 1
+            if trial.holds is not None or (trial.is_valueless and number):
                 yield trial
             if trial.extreme:
                 continue
@@ -117,6 +144,7 @@ def _has_parameters(trial: Trial) -> bool:
 
 def attempt(goal: Node, instance: Instance, region: Region, point: Point) -> Trial:
     scope = instance.scope(point=point)
+    admitted: Condition = False
     try:
         if not all(_fits(symbol, point(symbol)) for symbol, _ in region.solved):
             scope.notes.symbols |= dict.fromkeys(symbol for symbol, _ in region.solved)
@@ -128,7 +156,8 @@ def attempt(goal: Node, instance: Instance, region: Region, point: Point) -> Tri
         if not all(_fits(symbol, point(symbol)) for symbol in scope.notes.symbols):
             return Trial(None, instance, scope)
     except (Undefined, Inadmissible) as error:
-        return Trial(None, instance, scope, error=error)
+        fit = all(_fits(symbol, point(symbol)) for symbol in scope.notes.symbols)
+        return Trial(None, instance, scope, error=error, is_valueless=admitted is True and fit)
     except NeedsNumber as error:
         if not isinstance(error, Unsettled) and not point.values:
             raise
@@ -141,8 +170,18 @@ def attempt(goal: Node, instance: Instance, region: Region, point: Point) -> Tri
         answer = reals.solve(failure)
         if isinstance(answer, dict) and _at(failure, answer) is True:
             return Trial(False, instance, scope, answer)
-    # Equal to thousands of digits, or for every value of the model's own symbols.
-    return Trial(None if holds is False else True, instance, scope)
+        holds_for_all = answer == "unsatisfiable" and holds is not False
+        return Trial(True if holds_for_all else None, instance, scope)
+    is_tie = rewrite(admitted, _if_tied) is True and rewrite(holds, _if_tied) is True
+    return Trial(True if is_tie else None, instance, scope)
+
+
+def _if_tied(relation: Relation) -> Condition:
+    """An open comparison of constants that agree to 60 digits, as if they were equal."""
+    ball = enclosure(relation.value, {})
+    if ball.is_finite() and ball.abs_upper() < _TIE:
+        return relation.op in ("=", ">=")
+    return relation
 
 
 def _fits(symbol: Symbol, value: Value) -> bool:
@@ -163,24 +202,40 @@ def try_values(
     goal: Node, instance: Instance, region: Region, candidates: Iterable[Mapping[Symbol, Value]]
 ) -> Iterator[Trial]:
     for values in candidates:
-        rounded = {s: fmpq(v).ceil() if s.integer else v for s, v in values.items()}
-        if all(_fits(symbol, value) for symbol, value in rounded.items()):
-            yield attempt(goal, instance, region, region.point(given(rounded)))
+        rounded = {
+            s: fmpq(v).ceil() if s.integer and is_number(v) else v for s, v in values.items()
+        }
+        if not all(_fits(symbol, value) for symbol, value in rounded.items()):
+            continue
+        limits = {}
+        if any(symbol.integer and abs(value) > _LARGE for symbol, value in rounded.items()):
+            limits = {"terms": _MODEST_TERMS, "digits": _MODEST_DIGITS}
+        try:
+            with with_limits(**{k: min(n, getattr(current(), k)) for k, n in limits.items()}):
+                trial = attempt(goal, instance, region, region.point(given(rounded)))
+        except TooLarge:
+            continue
+        yield trial
 
 
 def smallest(goal: Node, found: Trial, region: Region, budget: int) -> Trial:
     """A counterexample in small numbers, if one is near; else `found`, rounded where it may be."""
     symbols = [s for s in found.values if s not in found.free and s not in dict(region.solved)]
+
+    def fails_alike(trial: Trial) -> bool:
+        if found.is_valueless:
+            return trial.is_valueless and type(trial.error) is type(found.error)
+        return trial.holds is False
+
     for trial in try_values(goal, found.instance, region, small_points(symbols, budget)):
-        if trial.holds is False:
+        if fails_alike(trial):
             return trial
     for symbol in symbols[: budget // 8]:
         current = found.values
+        if not is_number(current[symbol]):
+            continue
         simpler = ({**current, symbol: value} for value in _simpler(fmpq(current[symbol])))
-        found = next(
-            (t for t in try_values(goal, found.instance, region, simpler) if t.holds is False),
-            found,
-        )
+        found = next(filter(fails_alike, try_values(goal, found.instance, region, simpler)), found)
     return found
 
 

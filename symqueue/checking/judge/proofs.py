@@ -19,10 +19,11 @@ from symqueue.algebra.conditions import (
     rewrite,
 )
 from symqueue.algebra.decide import positivity, reals
+from symqueue.algebra.decide.powers import without_powers
 from symqueue.algebra.decide.signs import Facts
 from symqueue.algebra.functions import centred
 from symqueue.algebra.rational import Atom, Symbol, all_variables, symbols_of
-from symqueue.checking.judge.instances import Instance
+from symqueue.checking.domain.instances import Instance
 from symqueue.checking.judge.regions import Region
 from symqueue.errors import (
     Inadmissible,
@@ -49,6 +50,7 @@ class Proof:
     exceptions: dict[Condition, None] = field(default_factory=dict)
     notes: Notes = field(default_factory=Notes)
     candidates: list[tuple[Region, dict[Symbol, fmpq]]] = field(default_factory=list)
+    failures: list[tuple[Region, Condition]] = field(default_factory=list)  # where it may be false
     obstacle: SymqueueError | None = None
     domains: list[Condition] = field(default_factory=list)  # where the claim was shown to hold
     parts: int = 0
@@ -116,6 +118,8 @@ def prove(
         decision = positivity.decide(outcome, defined, proof.work)
         certificate = decision.certificate
         proof.candidates += [(inner, values) for values in decision.candidates]
+        if certificate is None:
+            proof.failures.append((inner, all_of([defined.condition, negate(outcome)])))
     if certificate is None:
         return False
     proof.certificates[certificate] = None
@@ -171,7 +175,8 @@ def _note_exceptions(
     notes: Notes, admitted: Facts, proof: Proof, path: tuple[Condition, ...]
 ) -> None:
     for proviso in notes.provisos:
-        exception = all_of([*path, negate(admitted.settle(proviso))])
+        exception = without_powers(all_of([*path, negate(admitted.settle(proviso))]))
+        proviso = without_powers(proviso)
         new = exception is not False and exception not in proof.exceptions
         if new and positivity.decide(proviso, admitted, _QUICK).certificate is None:
             proof.exceptions[exception] = None

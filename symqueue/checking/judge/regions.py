@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from flint import fmpq
+
 from symqueue.algebra.calculus.series import substitute
 from symqueue.algebra.conditions import Condition, Relation, all_of, conjuncts, rewrite
 from symqueue.algebra.decide.signs import (
@@ -15,8 +17,15 @@ from symqueue.algebra.decide.signs import (
     is_integer,
     solve_linear,
 )
-from symqueue.algebra.rational import Symbol, Value, of_variable, symbols_of, variables_of
-from symqueue.checking.judge.instances import Instance
+from symqueue.algebra.rational import (
+    Symbol,
+    Value,
+    is_number,
+    of_variable,
+    symbols_of,
+    variables_of,
+)
+from symqueue.checking.domain.instances import Instance
 from symqueue.errors import NeedsNumber, SymqueueError, TooLarge, Undefined
 from symqueue.formula.evaluation import lookup
 from symqueue.formula.evaluation.scope import Point
@@ -34,14 +43,22 @@ class Region:
     def is_empty(self) -> bool:
         return self.facts.condition is False
 
-    def point(self, choose: Callable[[Symbol], Value]) -> Point:
-        """A point of the region's equations, with the free symbols from `choose`."""
+    def point(self, choose: Callable[[Symbol], Value], largest: int | None = None) -> Point:
+        """A point of the region's equations, with the free symbols from `choose`.
+
+        To ask it for a whole symbol whose value is beyond `largest` is too much work.
+        """
         solved = dict(self.solved)
 
         def value(symbol: Symbol) -> Value:
-            if symbol not in solved:
-                return choose(symbol)
-            return substitute(solved[symbol], {s: point(s) for s in symbols_of(solved[symbol])})
+            if symbol in solved:
+                others = {s: point(s) for s in symbols_of(solved[symbol])}
+                found = substitute(solved[symbol], others)
+            else:
+                found = choose(symbol)
+            if largest and symbol.integer and is_number(found) and abs(found) > largest:
+                raise TooLarge(f"{symbol.name} is too large at this point")
+            return found
 
         point = Point(value)
         return point
@@ -52,6 +69,7 @@ class Region:
             inside = self.facts.given(self.needs.condition).inside(choose)
         except (Undefined, TooLarge):
             inside = {}
+        inside |= {s: fmpq(x).ceil() for s, x in inside.items() if s.integer and is_number(x)}
         return lambda symbol: inside[symbol] if symbol in inside else choose(symbol)
 
     @cached_property

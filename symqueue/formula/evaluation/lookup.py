@@ -24,6 +24,11 @@ from symqueue.algebra.rational import (
 from symqueue.errors import SymqueueError, TooLarge, Undefined, Unreadable, suggestion
 from symqueue.formula.evaluation.namespace import Definition, Signature
 from symqueue.formula.evaluation.operations import entry
+from symqueue.formula.evaluation.random_variables import (
+    model_asked,
+    variables_under,
+    with_random_variables,
+)
 from symqueue.formula.evaluation.subscripts import (
     is_defined,
     spelt_subscript,
@@ -40,6 +45,7 @@ if TYPE_CHECKING:
 
 
 _AFFORDABLE = 60_000  # the size of a solution in symbols that is made only for its scale
+_IN_STATE = "#state"  # among the indices, it says that those of a state may be there too
 
 
 @dataclass(frozen=True)
@@ -48,12 +54,23 @@ class StateFunction:
 
     scope: "Scope"
     tree: Node
+    variables: frozenset[str] = frozenset()  # the random variables that its operator is asked about
+    hidden: frozenset[str] = frozenset()  # those whose plain names mean something else
 
     def __call__(self, variables: Mapping[str, Value], facts: Facts | None = None) -> Value:
+        if self.hidden:
+            variables = {f".{x}" if x in self.hidden else x: v for x, v in variables.items()}
         before = self.scope.notes.terms  # each state has the whole allowance of terms
         value = self.scope.with_indices(variables, facts).evaluate(self.tree)
         self.scope.notes.terms = before
         return value
+
+
+def _read_operator(scope: "Scope", node: Call) -> tuple["Scope", Call]:
+    """E, Var or Prob with its random variables named, and the scope of its arguments."""
+    ranged = () if _IN_STATE in scope.indices else scope.indices
+    read = with_random_variables(node, scope.namespace, frozenset([*scope.local, *ranged]))
+    return replace(scope, indices={**scope.indices, _IN_STATE: True}), read
 
 
 def name_value(scope: "Scope", node: Name) -> Value:
@@ -133,6 +150,8 @@ def _resolve(scope: "Scope", name: str) -> Value:
         return symbol(name, positive=False)
     if name == "e":
         return functions.E
+    if any(name in model.random_times for model in space.models.values()):
+        raise Unreadable(f"{name} is a random variable; it stands only inside E, Var or Prob")
     if not space.models:
         return _parameter(scope, name)
     vocabulary = space.reader.vocabulary
@@ -174,6 +193,8 @@ def _owned(scope: "Scope", owner: str, name: str) -> Value:
     if owner not in scope.namespace.owners:
         raise _which_model(name, list(scope.namespace.models))
     model = scope.namespace.owners[owner]
+    if f".{name}" in scope.indices:
+        return scope.indices[f".{name}"]
     if name in model.quantities:
         return ask(scope, owner, name, ())
     if name in model.aliases:
@@ -271,8 +292,15 @@ def call_value(scope: "Scope", node: Call) -> Value:
             if digits.isdigit() and len(digits) == signature.least
             else arguments
         )
+    inner = scope
+    if model_asked(node, space):
+        inner, node = _read_operator(scope, node)
+        arguments = node.arguments
+    variables, hidden = variables_under(node, space)
     given = tuple(
-        StateFunction(scope, part) if position in signature.of_state else scope.evaluate(part)
+        StateFunction(inner, part, variables, hidden)
+        if position in signature.of_state
+        else scope.evaluate(part)
         for position, part in enumerate(arguments)
     )
     return ask(scope, owner, node.base, given)

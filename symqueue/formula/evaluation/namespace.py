@@ -1,7 +1,7 @@
 """The names of a document: its models' quantities and parameters, and the author's definitions."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
@@ -9,6 +9,11 @@ from typing import Any, NamedTuple, Protocol
 
 from symqueue.algebra.rational import Symbol, Value
 from symqueue.errors import SymqueueError, located, suggestion
+from symqueue.formula.evaluation.random_variables import (
+    model_asked,
+    variables_under,
+    with_random_variables,
+)
 from symqueue.formula.names import Vocabulary, canonical
 from symqueue.formula.source import Source, source_of, spelling_of
 from symqueue.formula.syntax.binders import full_name
@@ -54,6 +59,11 @@ class ModelLike(Protocol):
     def sources(self) -> Iterable[Source]: ...
     def sizes(self) -> Iterable[Source]: ...
     def introduces(self, name: str) -> bool: ...
+    @property
+    def random_times(self) -> Sequence[str]: ...
+    def random_variable(
+        self, mean: str, name: Callable[[str], Name], owner: str
+    ) -> Node | None: ...
     def build(self, scope: Any) -> Any: ...
 
 
@@ -142,6 +152,12 @@ class Namespace:
             pairs = zip(call.arguments, names, strict=False)
             times += [x for x, name in pairs if name in ("t", "s") and isinstance(x, Name)]
             states += call.arguments if names in (("state",), ("source", "target")) else ()
+        for call in calls:
+            if (asked := model_asked(call, self)) and asked.random_times:
+                read = with_random_variables(call, self)
+                named, hidden = variables_under(read, self)
+                times += read.arguments if named else ()  # the t of Prob(waiting > t)
+                states += map(Name, hidden)  # the n of Prob(L = n)
         local = {
             name
             for tree in trees
@@ -157,7 +173,7 @@ class Namespace:
                 *(
                     self.symbol(name)
                     for name in self.uses(times, {*bound, *local}).free
-                    if not known(name)
+                    if not known(name) and name != "e"
                 ),
                 *(Symbol(name, positive=False, integer=True) for name in counts),
             ]
@@ -234,6 +250,7 @@ class Namespace:
         own = self.model_reader.vocabulary
         names = {*own.names, *self.settable, *self.symbols}
         hidden = {*names, *own.arity}
+        names |= {time for model in self.models.values() for time in model.random_times} - hidden
         arity, results, optional = dict(own.arity), set(), set()
         for owner, model in [*self.models.items(), *(("model", m) for m in self._defaults)]:
             for name, signature in model.quantities.items():

@@ -6,6 +6,7 @@ from typing import Any
 from flint import fmpq
 
 from symqueue.algebra.conditions import is_condition
+from symqueue.algebra.intervals import gathered
 from symqueue.algebra.rational import (
     RationalFunction,
     Value,
@@ -20,6 +21,8 @@ from symqueue.errors import NeedsNumber, SymqueueError, Unreadable
 from symqueue.formula.expression import order, tree_of
 from symqueue.formula.spelling import plain
 from symqueue.limits import within
+
+_MANY_BALLS = 20
 
 
 def show(value: Value, digits: int | None = None) -> str:
@@ -70,6 +73,8 @@ def ordered(members: Iterable[Value]) -> list[Any]:
 
 def add(terms: list[Value]) -> Value:
     if all(map(is_scalar, terms)):
+        if len(terms) > _MANY_BALLS:
+            terms = gathered(terms)
         if len(terms) > 1000:
             below = {parts(term)[1] for term in terms if isinstance(term, RationalFunction)}
             within("degree", 5 * len(below), "the common denominator of this sum")

@@ -1,6 +1,7 @@
 """Ranges as people write them under a sum or after a formula: `j \\in S`, `0 \\le n \\le K`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 from symqueue.formula.names import subscripted
@@ -25,6 +26,7 @@ from symqueue.formula.tree import (
 )
 
 _MIRROR = {">": "<", ">=": "<="}
+_ORDERINGS = frozenset(["<", "<=", ">", ">=", "!="])
 
 
 def full_name(name: Name) -> str:
@@ -66,6 +68,22 @@ def group_lists(items: Sequence[Node]) -> list[Node]:
     return grouped
 
 
+def share_bounds(items: Sequence[Node]) -> list[Node]:
+    """Give each name of `a, b >= 0` or `x, y in [0, 1]` a condition of its own."""
+    shared: list[Node] = []
+    for item in items:
+        copies = [item]
+        if isinstance(item, Chain) and _ORDERINGS.issuperset(item.operators):
+            place = 1 if item.is_interval else 0
+            while (
+                shared and isinstance(shared[-1], Name) and isinstance(item.operands[place], Name)
+            ):
+                operands = (*item.operands[:place], shared.pop(), *item.operands[place + 1 :])
+                copies.insert(0, replace(item, operands=operands, at=operands[place].at))
+        shared += copies
+    return shared
+
+
 def _names_a_later_range(rest: list[Node]) -> bool:
     """Whether the next item is the i of `n = 1, 2, i, j in S`, as opposed to the K of `..., K`."""
     later = next((item for item in reversed(rest) if not isinstance(item, Name)), None)
@@ -93,6 +111,7 @@ def as_binder(clause: Node, taken: Sequence[str] = ()) -> Binder | None:
     if all(operator in _MIRROR for operator in operators):
         operands, operators = operands[::-1], tuple(_MIRROR[op] for op in reversed(operators))
     subject, domain = operands[0], operands[-1]
+    bounds = None
     if operators == ("subseteq",):
         domain = Apply("subsets", (domain,))
     elif operators != ("in",):
@@ -102,7 +121,7 @@ def as_binder(clause: Node, taken: Sequence[str] = ()) -> Binder | None:
             return None  # n <= K leaves the start of the range open
         if operands[0] == Neg(INFINITY):
             return None
-        subject = operands[1]
+        subject, bounds = operands[1], clause
         low = _shifted(operands[0], 1) if operators[0] == "<" else operands[0]
         high = domain if len(operators) == 2 else INFINITY
         domain = Apply("range", (low, _shifted(high, -1) if operators[1:] == ("<",) else high))
@@ -110,7 +129,7 @@ def as_binder(clause: Node, taken: Sequence[str] = ()) -> Binder | None:
     spelt = tuple(full_name(name) for name in names if isinstance(name, Name) and not name.owner)
     if len(spelt) < len(names) or any(name in taken for name in spelt):
         return None
-    return Binder(spelt, domain, at=clause.at)
+    return Binder(spelt, domain, at=clause.at, bounds=bounds)
 
 
 def _unchained(clause: Node) -> list[Node]:

@@ -12,7 +12,6 @@ from dataclasses import replace
 from itertools import takewhile
 
 from symqueue.formula.names import GREEK
-from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.syntax.characters import Token, unreadable
 from symqueue.formula.syntax.cursor import Cursor
 from symqueue.formula.syntax.dots import DOTS, fill
@@ -39,6 +38,12 @@ from symqueue.formula.tree import (
 )
 
 _WEDGES = {"and": r"\wedge", "or": r"\vee"}
+# The least whole number in a set such as Z_+, by its script. It is None for all numbers.
+_LEAST_IN_PART = {
+    "": None,
+    **dict.fromkeys(["_0", "_+", "_>=0", "^>=0", "_0^+", "^+_0"], 0),
+    **dict.fromkeys(["^+", "_>0", "^>0", "_++"], 1),
+}
 _SET_OPERATIONS = {r"\cup": "union", r"\cap": "intersect", r"\setminus": "setminus"}
 
 
@@ -95,18 +100,11 @@ class Parser(OperandReader):
         )
 
     def _bounds(self, subject: Node) -> Node | None:
-        """x in [a, b), or in the reals, as inequalities; n in the naturals as a range."""
+        """x in [a, b), or in the reals, as inequalities; n in the integers as a range."""
         if isinstance(subject, Vector):
             return None
         if self.tokens.sign() == r"\mathbb":
-            domain = self.operand()
-            name = full_name(domain) if isinstance(domain, Name) else ""
-            if name == "RR":
-                return Chain((Neg(INFINITY), subject, INFINITY), ("<", "<"), at=subject.at)
-            if name not in ("NN", "NN_0"):
-                raise unreadable("only N, N_0 and R are read here; write the range", domain.at)
-            start = Number("1" if name == "NN" else "0")
-            return Chain((subject, Apply("range", (start, INFINITY))), ("in",), at=subject.at)
+            return self._in_numbers(subject)
         if self.tokens.sign() not in ("(", "["):
             return None
         if sum(token.text == "," for token in self.tokens.ahead_in_group(skip=1)) != 1:
@@ -117,7 +115,35 @@ class Parser(OperandReader):
         high = self.set_expression()
         closing = self.tokens.accept(")") or self.tokens.expect("]")
         signs = ("<" + "=" * (opening.text == "["), "<" + "=" * (closing.text == "]"))
-        return Chain((low, subject, high), signs, at=subject.at)
+        return Chain((low, subject, high), signs, at=subject.at, is_interval=True)
+
+    def _in_numbers(self, subject: Node) -> Node:
+        """Membership of N, Z or R, or of their positive or non-negative part."""
+        start = self.tokens.take()
+        letter, part = self._script_text(), ""
+        while sign := self.tokens.accept("_", "^"):
+            part += sign.text + self._script_text()
+        if letter not in ("N", "Z", "R") or part not in _LEAST_IN_PART:
+            message = "only N, Z and R are read here, or their part from 0 on; write the range"
+            raise unreadable(message, start.at)
+        least = _LEAST_IN_PART[part or ("^+" if letter == "N" else "")]
+        low = Neg(INFINITY) if least is None else Number(str(least))
+        if letter != "R":
+            return Chain((subject, Apply("range", (low, INFINITY))), ("in",), at=subject.at)
+        signs = ("<=" if least == 0 else "<", "<")
+        ends = (low if least is None else Number("0"), subject, INFINITY)
+        return Chain(ends, signs, at=subject.at, is_interval=True)
+
+    def _script_text(self) -> str:
+        """The text of the next token, or of all tokens in the braces that come next."""
+        opening = self.tokens.accept("{")
+        if opening is None:
+            return self.tokens.take().text
+        text = ""
+        while self.tokens.sign() != "}" and self.tokens.peek().kind != "end":
+            text += self.tokens.take().text
+        self.tokens.close(opening)
+        return text
 
     def _extreme(self, value: Node, after_relation: bool) -> Node:
         """a ∧ b as the smaller of two numbers, unless it joins two relations."""

@@ -8,12 +8,19 @@ from symqueue.errors import SymqueueError, TooLarge
 from symqueue.formula.names import Vocabulary
 from symqueue.formula.syntax.binders import read_binders
 from symqueue.formula.syntax.characters import refuse_eaten_backslash, scan
-from symqueue.formula.syntax.clauses import INTRODUCERS, finished, read_statements, whole
+from symqueue.formula.syntax.clauses import (
+    INTRODUCERS,
+    finished,
+    read_conditions,
+    read_statements,
+    whole,
+)
 from symqueue.formula.syntax.cursor import Cursor
 from symqueue.formula.syntax.layout import join_thousands, strip_layout
 from symqueue.formula.syntax.lexer import lex
 from symqueue.formula.syntax.macros import Macros, expand
 from symqueue.formula.syntax.parser import Parser
+from symqueue.formula.syntax.qualifiers import refuse_real_ranges
 from symqueue.formula.tree import (
     Binder,
     Node,
@@ -40,6 +47,7 @@ class Reader:
     macros: Macros = field(default_factory=dict)
     from_tex: bool = False  # the text is LaTeX even without a backslash, and was never a string
     loose_slash: bool = False
+    supposing: bool = False  # an equation that could be a claim or a condition is a condition
 
     def _parser(self, text: str) -> Parser:
         within("formula_size", len(text), "the length of this formula")
@@ -55,7 +63,9 @@ class Reader:
     def expression(self, text: str) -> Node:
         with pointing_into(text):
             parser = self._parser(text)
-            return finished(parser, whole(parser))
+            tree = finished(parser, whole(parser))
+            refuse_real_ranges(tree, self.vocabulary)
+            return tree
 
     def ranges(self, text: str) -> tuple[tuple[Binder, ...], Node | None]:
         """The ranges of a `for`, and any condition on them."""
@@ -67,4 +77,12 @@ class Reader:
     def statements(self, text: str) -> tuple[Statement, ...]:
         """The formulas of a line or display, each with the ranges and conditions that trail it."""
         with pointing_into(text):
-            return read_statements(self._parser(text))
+            statements = read_statements(self._parser(text), self.supposing)
+            for statement in statements:
+                refuse_real_ranges(statement, self.vocabulary)
+            return statements
+
+    def conditions(self, text: str) -> tuple[Node, ...]:
+        """The conditions and ranges of a line that claims nothing."""
+        with pointing_into(text):
+            return read_conditions(self._parser(text))

@@ -116,7 +116,8 @@ class SymbolReader(ABC):
         self.within_nesting(0)
         negative = self.tokens.accept("-", "+")
         shape = [self.tokens.sign(ahead) for ahead in range(5)]
-        if self.latex and shape == ["{", "(", "", ")", "}"]:
+        after_capital = self.tokens.peek(-2).text.isupper() and self._only_a_bracket_in_braces()
+        if after_capital or shape == ["{", "(", "", ")", "}"]:
             message = "a superscript in brackets is a label or a derivative, and is not read"
             raise unreadable(message, self.tokens.peek().at)
         if self.latex and (negative or self.tokens.sign() == "("):
@@ -140,6 +141,12 @@ class SymbolReader(ABC):
         self.depth -= 1
         return self.negated(exponent) if negative and negative.text == "-" else exponent
 
+    def _only_a_bracket_in_braces(self) -> bool:
+        """Whether something like {(n+1)} comes next."""
+        if self.tokens.sign() != "{":
+            return False
+        return [token.text for token in self.tokens.ahead_in_group(skip=1)] == ["(", ")"]
+
     def symbol(self) -> Node:
         start = self.tokens.peek()
         owner = None
@@ -160,6 +167,7 @@ class SymbolReader(ABC):
             node = self._call(replace(name, base=base))
         elif self.tokens.sign() in ("(", "[") and exponent is None:
             self._refuse_false_call(name)
+            node = replace(name, before_bracket=True)
         return Pow(node, exponent, at=name.at) if exponent else node
 
     def _power_before_arguments(self) -> Node | None:
@@ -309,7 +317,7 @@ class SymbolReader(ABC):
     def _call(self, name: Name) -> Node:
         arguments, given = list(name.subscripts), None
         wanted = len(arguments) < self.vocabulary.takes(name.base, name.owner)
-        operator = name.base in ("E", "Prob")
+        operator = name.base in ("E", "Var", "Prob")
         if name.base in self.vocabulary.optional and self.tokens.sign() in ("(", "["):
             wanted = wanted and not self._holds_a_rate()  # L(1 - ρ) is a product
         if wanted and self.tokens.sign() in ("(", "[", *((r"\{", "{") if operator else ())):

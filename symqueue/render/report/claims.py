@@ -44,9 +44,13 @@ def _evidence(result: Result) -> Finding:
         witness=result.witness,
         sides=result.sides,
         repair=_repair(result),
-        remarks=tuple(filter(None, (*result.remarks, result.claim.note))),
+        remarks=tuple(filter(None, (*_qualified(result), *result.remarks, result.claim.note))),
         error=result.error,
     )
+
+
+def _qualified(result: Result) -> list[str]:
+    return [f"It is {result.qualified_verdict}."] if result.qualifiers else []
 
 
 def _repair(result: Result) -> Repair:

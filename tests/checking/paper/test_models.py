@@ -324,6 +324,12 @@ def test_a_real_threshold_is_no_count(text):
     assert verdicts("M/M/1", LOAD + text) == "refuted"
 
 
+@pytest.mark.usefixtures("no_repairs")
+def test_a_wait_under_an_operator_is_the_random_variable():
+    text = r"\[ P(W_q > 0) = 1 \] \[ P(W_q > t) = \rho e^{-(\mu-\lambda)t} \]"
+    assert verdicts("M/M/1", LOAD + text) == "refuted proved"
+
+
 @pytest.mark.parametrize(
     ("text", "expected"),
     [

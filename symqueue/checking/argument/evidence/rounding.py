@@ -7,7 +7,7 @@ from flint import arb, fmpq
 
 from symqueue.algebra.calculus.series import substitute
 from symqueue.algebra.decide.signs import NO_FACTS
-from symqueue.algebra.intervals import approximate, enclosure
+from symqueue.algebra.intervals import enclosure, midpoint
 from symqueue.algebra.rational import Symbol, Value, of_variable, symbols_of
 from symqueue.algebra.unknowns import leaves
 from symqueue.checking.argument.context.reduction import Comparison, compare
@@ -54,10 +54,10 @@ def as_rounded(
 def _corner(residual: Value, radii: dict[Symbol, fmpq], direction: int) -> Value:
     """The difference where each decimal errs in the way that moves it in one direction."""
     centre = dict.fromkeys(radii, 0)
-    middle = approximate(substitute(residual, centre), 30)
+    middle = midpoint(substitute(residual, centre))
     corner = {}
     for symbol, radius in radii.items():
-        rises = approximate(substitute(residual, centre | {symbol: radius}), 30) > middle
+        rises = midpoint(substitute(residual, centre | {symbol: radius})) > middle
         corner[symbol] = radius * direction * (1 if rises else -1)
     return substitute(residual, corner)
 

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from symqueue.algebra.rational import Symbol
+from symqueue.checking.argument.meaning.signs import signed_names
 from symqueue.checking.argument.passages import Paper
-from symqueue.checking.judge.instances import counts_in, signed_names
+from symqueue.formula.counts import likely_counts_in
 from symqueue.formula.names import GREEK
 from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS, Key
@@ -114,7 +115,7 @@ def _counts(node: Node) -> Iterator[Node]:
     if isinstance(node, Over) and node.operation not in ("sum", "prod"):
         yield from _counts(node.body)
     elif isinstance(node, Apply) and node.function in ("range", "factorial", "binomial"):
-        yield from counts_in(node)
+        yield from likely_counts_in(node)
     else:
         for child in children(node):
             yield from _counts(child)

@@ -13,12 +13,13 @@ from symqueue.checking.argument.models.terms.names import Names
 from symqueue.checking.argument.models.terms.notation import Notation
 from symqueue.checking.argument.models.terms.records import Cut
 from symqueue.checking.claims import Claim, Result
-from symqueue.checking.judge.instances import Instance, counts_in
+from symqueue.checking.domain.instances import Instance
 from symqueue.checking.judge.judging import Judge, Refuted
 from symqueue.checking.judge.points import Sampler, Trial, seeded
 from symqueue.checking.judge.regions import Region
 from symqueue.checking.verdicts import check_claim
 from symqueue.errors import Inadmissible, SymqueueError, Undefined
+from symqueue.formula.counts import likely_counts_in
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.expression import tree_of
 from symqueue.formula.source import Source
@@ -130,7 +131,7 @@ def _stated(step: Chain, premises: Sequence[Premise], domains: Domains) -> Attem
 def _counting(statement: Statement, domains: Domains) -> set[str]:
     """The names that end a range, or stand in a factorial or an exponent."""
     exponents = (node.exponent for node in walk(statement) if isinstance(node, Pow))
-    return set(domains.names.symbols(*counts_in(statement), *exponents))
+    return set(domains.names.symbols(*likely_counts_in(statement), *exponents))
 
 
 def _tied(conditions: Sequence[Node], names: Names) -> set[str]:

@@ -13,7 +13,7 @@ from symqueue.algebra.rational import Symbol, Value, of_variable, symbols_of
 from symqueue.checking.argument.models.attempts import Attempt, checked
 from symqueue.checking.argument.models.terms.names import Names
 from symqueue.checking.claims import Result
-from symqueue.checking.judge.instances import Instance
+from symqueue.checking.domain.instances import Instance
 from symqueue.checking.judge.judging import Judge
 from symqueue.errors import SymqueueError
 from symqueue.formula.expression import name_tree, tree_of

@@ -23,8 +23,8 @@ from symqueue.checking.argument.models.terms.names import Names, renamed
 from symqueue.checking.argument.models.terms.notation import Notation
 from symqueue.checking.argument.models.terms.rules import is_numeric
 from symqueue.checking.claims import Repair
-from symqueue.checking.judge.instances import counts_in
 from symqueue.errors import NeedsNumber, SymqueueError, Undefined
+from symqueue.formula.counts import likely_counts_in
 from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.expression import name_tree
 from symqueue.formula.spelling import plain
@@ -263,7 +263,7 @@ class _Judgement:
 
     def _guesses(self, name: str, counts: list[Node]) -> list[Node]:
         """Almost any value makes an inequality hold, so only the load is tried there."""
-        if name_tree(name) in counts_in(self.step):
+        if name_tree(name) in likely_counts_in(self.step):
             return counts
         usual = Notation(self.domains.names).usual_values(name)
         return usual if self.step.operators == ("=",) else usual[: name == "rho"]

@@ -9,7 +9,7 @@ from symqueue.algebra.rational import Value
 from symqueue.checking.argument.meaning.kinds import is_capital
 from symqueue.checking.argument.models.terms.names import Names, is_set, scoped_children
 from symqueue.checking.argument.models.terms.notation import Notation
-from symqueue.checking.judge.instances import Instance
+from symqueue.checking.domain.instances import Instance
 from symqueue.checking.judge.points import seeded
 from symqueue.checking.judge.regions import needed_by
 from symqueue.errors import SymqueueError
@@ -32,6 +32,7 @@ from symqueue.formula.tree import (
 )
 from symqueue.models.birth_death.model import BirthDeath
 from symqueue.models.queues.model import Queue
+from symqueue.models.queues.times import TIMES
 
 State = tuple[Node, ...]
 
@@ -173,7 +174,7 @@ class Domains:
     def _event(self, event: Node, roles: Roles) -> None:
         """The n of Prob(N > n) is a count, and where the state is one number it is a state."""
         for chain in (node for node in walk(event) if isinstance(node, Chain)):
-            if not {*chain.operators} <= {*_ORDERS}:
+            if not {*chain.operators} <= {*_ORDERS} or {*TIMES} & {*self.names.symbols(chain)}:
                 continue
             for side in chain.operands:
                 if self.names.variables & {*self.names.symbols(side)}:

@@ -43,7 +43,8 @@ class Names:
 
     @cached_property
     def variables(self) -> frozenset[str]:
-        return frozenset(name for model in self.space.models.values() for name in model.variables)
+        models = self.space.models.values()
+        return frozenset(x for model in models for x in (*model.variables, *model.random_times))
 
     @cached_property
     def families(self) -> Mapping[str, tuple[Number | Text, ...]]:

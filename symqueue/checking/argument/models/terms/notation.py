@@ -216,7 +216,7 @@ class Notation:
         return Binding(spelling, Call("pi", (Name("n"),)))
 
     def random_variable(self, node: Name) -> Binding | None:
-        """What N or N_q stands for under an expectation or a probability."""
+        """What N, N_q or W_q stands for under an expectation or a probability."""
         name = node.base + "".join(f"_{plain(script).lower()}" for script in node.subscripts)
         if self.count is None or self.names.is_input(name):
             return None
@@ -231,7 +231,19 @@ class Notation:
             waiting = Apply("pos", (Add((state, Neg(servers))),))
             usual = (state,) if gloss and gloss.is_loose and name not in _IN_THE_QUEUE else ()
             return Binding(f"the random variable {plain(node)}", waiting, usual)
-        return None
+        return self._random_time(node) if node.base == "W" or name == "T_q" else None
+
+    def _random_time(self, node: Name) -> Binding | None:
+        """The time whose mean E[W] is taken for. A bare T may be any time, and is not read."""
+        mean = self.measure(Call("E", (node,))) if self.station else None
+        if mean is None:
+            return None
+        times = {"W": "sojourn", "Wq": "waiting", "service": "service_time"}
+        by_mean = {self._measured(key): Name(STATE + time) for key, time in times.items()}
+        if mean.meaning not in by_mean:
+            return None
+        others = tuple(by_mean[other] for other in mean.others if other in by_mean)
+        return Binding(f"the random variable {plain(node)}", by_mean[mean.meaning], others)
 
     def loads(self, name: str) -> list[Node]:
         """The load in all and on each server, first the one that this name usually has."""

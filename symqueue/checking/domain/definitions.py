@@ -1,0 +1,112 @@
+"""The conditions that only define a name, as "where q = 1 - p" does.
+
+A defined name takes whatever value its formula has. As a condition on a positive q, the same
+equation would also have demanded p < 1 without a word.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+
+from symqueue.checking.domain.records import Restriction
+from symqueue.formula.counts import INDEX_LETTERS
+from symqueue.formula.evaluation.namespace import Definition, Namespace
+from symqueue.formula.source import Source
+from symqueue.formula.syntax.binders import full_name
+from symqueue.formula.syntax.qualifiers import mentions
+from symqueue.formula.tree import (
+    Call,
+    Chain,
+    Name,
+    Node,
+    Number,
+    Over,
+    map_children,
+    swap,
+    unplaced,
+    walk,
+)
+
+
+@dataclass
+class Definitions:
+    """The names that a claim defines for itself, in a namespace that grows with each."""
+
+    namespace: Namespace
+    fixed: Collection[str]  # names that cannot be defined: indices, and whole numbers
+    equations: list[Node] = field(default_factory=list)
+    families: set[str] = field(default_factory=set)  # the a of a_n = r^n
+    subscripts: dict[Name, Node] = field(default_factory=dict)  # the i of x_i, given i = j
+
+    def take(self, restriction: Restriction) -> bool:
+        """Make a condition a definition if it is one, and say whether it was."""
+        sides = equation_for_a_name(restriction.tree)
+        if sides is None or not restriction.is_stated:
+            return False
+        name, value = sides
+        definition = self._zero_rate(name, value) or self._new_name(name, value)
+        if definition is None:
+            return False
+        key = name.base if definition.parameters else full_name(name)
+        self.namespace = self.namespace.define({key: definition})
+        self.equations.append(restriction.tree)
+        if definition.parameters:
+            self.families.add(key)
+        elif not name.subscripts:
+            self.subscripts[name] = value
+        return True
+
+    def _zero_rate(self, name: Name, value: Node) -> Definition | None:
+        """A rate of 0 changes the chain, so the model is built again with it."""
+        space, spelt = self.namespace, full_name(name)
+        if value == Number("0") and spelt not in space.definitions and space.is_rate(spelt):
+            return Definition(value=0, of_parameter=True)
+        return None
+
+    def _new_name(self, name: Name, value: Node) -> Definition | None:
+        space, spelt = self.namespace, full_name(name)
+        known = space.reader.vocabulary
+        taken = {*self.fixed, *space.definitions, *space.parameters, *known.counts, *space.labels}
+        if spelt in taken or spelt in known.arity or name.base in known.arity or spelt == "e":
+            return None
+        if mentions(name.subscripts, self.fixed) or space.in_family(spelt):
+            return None
+        scripts = [full_name(x) for x in name.subscripts if isinstance(x, Name)]
+        indices = tuple(x for x in scripts if x in INDEX_LETTERS and mentions([value], [x]))
+        is_family = len(indices) == len(name.subscripts) > 0
+        used = space.uses([value], indices)
+        if spelt in used.free or (is_family and mentions([value], [name.base])):
+            return None
+        return Definition(Source(unplaced(self.applied(value))), indices if is_family else ())
+
+    def applied(self, node: Node) -> Node:
+        """A tree in which a_3 calls the family a, and each defined index is put in."""
+        if not self.equations:
+            return node
+        if isinstance(node, Over):
+            own = {name for binder in node.binders for name in binder.names}
+            outer = {name: x for name, x in self.subscripts.items() if name.base not in own}
+            mapped: Node = map_children(node, replace(self, subscripts=outer).applied)
+            return mapped
+        changed: Node = map_children(node, self.applied)
+        if not isinstance(changed, Name) or not changed.subscripts:
+            return changed
+        if changed.base in self.families:
+            count = len(changed.subscripts)
+            return Call(changed.base, changed.subscripts, subscripted=count, at=node.at)
+        for name, value in self.subscripts.items():
+            if name.base in INDEX_LETTERS and not self.namespace.reader.vocabulary.knows(
+                full_name(changed)
+            ):
+                scripts = tuple(swap(script, name, value) for script in changed.subscripts)
+                changed = replace(changed, subscripts=scripts)
+        return changed
+
+
+def equation_for_a_name(tree: Node) -> tuple[Name, Node] | None:
+    """The two sides of an equation that has a lone name on its left, and not on its right."""
+    if not isinstance(tree, Chain) or tree.operators not in (("=",), (":=",)):
+        return None
+    name, value = tree.operands
+    if not isinstance(name, Name) or name.owner or name in walk(value):
+        return None
+    return name, value

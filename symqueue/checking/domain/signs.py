@@ -1,0 +1,223 @@
+"""The zero and negative values that a claim names.
+
+A symbol is positive by default. A relation names other values if no positive values meet it, as
+with x < 0, or if all do, as with x > -1, which then says nothing unless x may be negative. This is
+asked of each condition, each hypothesis and each row of a `cases`.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+from symqueue.algebra.conditions import SIGNS
+from symqueue.algebra.decide.signs import evident_signs
+from symqueue.algebra.rational import (
+    RationalFunction,
+    Symbol,
+    is_number,
+    parts,
+    symbols_of,
+    variables_of,
+)
+from symqueue.checking.domain.goals import asks_a_model
+from symqueue.checking.domain.records import Sign
+from symqueue.errors import SymqueueError
+from symqueue.formula.evaluation.scope import Scope
+from symqueue.formula.syntax.qualifiers import mentions
+from symqueue.formula.tree import (
+    INFINITY,
+    Apply,
+    Call,
+    Cases,
+    Chain,
+    Logic,
+    Name,
+    Neg,
+    Node,
+    Number,
+    Over,
+    SetOf,
+    children,
+)
+
+_MIRRORED = str.maketrans("<>", "><")
+_DENIED = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+
+
+class Naming(NamedTuple):
+    """That a relation names values of a symbol that are not positive."""
+
+    name: str
+    sign: Sign
+    relation: Node
+    is_doubtful: bool = False
+
+
+class _Comparison(NamedTuple):
+    left: Node
+    operator: str
+    right: Node
+    written: Node
+    is_implicit: bool = False  # like "otherwise": it counts only if no positive values meet it
+
+    def denied(self) -> "_Comparison":
+        return self._replace(operator=_DENIED[self.operator], is_implicit=True)
+
+
+def named_by_condition(condition: Node, scope: Scope) -> Iterator[Naming]:
+    """What a condition names. `scope` must have all symbols positive that are so by default."""
+    if isinstance(condition, Over) and condition.operation in ("all", "any"):
+        for inner in _bindings(condition, scope):
+            yield from named_by_condition(condition.body, inner)
+        return
+    for comparison in _comparisons(condition):
+        yield from _named(comparison, scope)
+    yield from named_by_claim(condition, scope)
+
+
+def _bindings(node: Over, scope: Scope) -> list[Scope]:
+    try:
+        return list(scope.bindings(node.binders))
+    except SymqueueError:
+        return []  # the judge meets the same fault, and reports it
+
+
+def named_by_claim(claim: Node, scope: Scope) -> Iterator[Naming]:
+    """What the hypotheses, the alternatives and the rows in a claim name."""
+    for comparison in _suppositions(claim):
+        yield from _named(comparison, scope)
+
+
+def _suppositions(node: Node) -> Iterator[_Comparison]:
+    match node:
+        case Logic("=>", (hypothesis, _)) | Apply("ind", (hypothesis,)):
+            yield from _comparisons(hypothesis)
+        case Logic("<=>", sides):
+            found = [comparison for side in sides for comparison in _comparisons(side)]
+            yield from (*found, *(comparison.denied() for comparison in found))
+        case Logic("or", sides):
+            found = [comparison for side in sides for comparison in _comparisons(side)]
+            yield from (comparison._replace(is_implicit=True) for comparison in found)
+        case Cases(values, conditions):
+            found = [comparison for row in conditions for comparison in _comparisons(row)]
+            yield from found
+            if len(values) > len(conditions):
+                yield from (comparison.denied() for comparison in found)
+    if isinstance(node, Call) and node.base in ("E", "Prob", "Var"):
+        return
+    bound = [name for b in node.binders for name in b.names] if isinstance(node, Over) else []
+    for child in children(node):
+        yield from (c for c in _suppositions(child) if not mentions([c.left, c.right], bound))
+
+
+def _comparisons(node: Node) -> Iterator[_Comparison]:
+    """The comparisons of two numbers that a condition is made of."""
+    if isinstance(node, Logic):
+        for operand in node.operands:
+            for comparison in _comparisons(operand):
+                if node.operator == "not":
+                    comparison = comparison._replace(operator=_DENIED[comparison.operator])
+                yield comparison
+    elif isinstance(node, Chain):
+        links = zip(node.operands, node.operators, node.operands[1:], strict=False)
+        for left, operator, right in (*links, *_across(node)):
+            for found in _unfolded(left, operator, right):
+                yield _Comparison(*found, node)
+
+
+def _across(chain: Chain) -> Iterator[tuple[Node, str, Node]]:
+    """What a chain such as -1 < x < y or x < y < 0 says of members that are not neighbours."""
+    operands, operators = chain.operands, chain.operators
+    if {">", ">="}.issuperset(operators):
+        operands = operands[::-1]
+    elif not {"<", "<="}.issuperset(operators):
+        return
+    for (first, low), (second, high) in combinations(enumerate(operands), 2):
+        starts_below_zero = isinstance(low, Neg) and isinstance(low.operand, Number)
+        is_negative = isinstance(high, Neg) or high == Number("0")
+        if second > first + 1 and (starts_below_zero or is_negative):
+            yield low, "<", high
+
+
+def _unfolded(left: Node, operator: str, right: Node) -> Iterator[tuple[Node, str, Node]]:
+    """A relation as plain comparisons, with each sign of an absolute value and each member."""
+    match left, operator, right:
+        case _, "in", SetOf(members):
+            yield from ((left, "=", member) for member in members)
+        case _, "in", Apply("range", (low, _)):
+            yield left, ">=", low
+        case _ if operator not in _DENIED:
+            return
+        case Apply("abs", (inner,)), _, _:
+            yield from (
+                (inner, operator, right),
+                (inner, operator.translate(_MIRRORED), Neg(right)),
+            )
+        case _, _, Apply("abs", _):
+            yield from _unfolded(right, operator.translate(_MIRRORED), left)
+        case _:
+            yield left, operator, right
+
+
+def _named(comparison: _Comparison, scope: Scope) -> Iterator[Naming]:
+    left, operator, right, written, is_implicit = comparison
+    if asks_a_model(left, scope.namespace) or asks_a_model(right, scope.namespace):
+        return
+    if Neg(INFINITY) in (left, right):
+        other = right if left == Neg(INFINITY) else left
+        yield from (Naming(s.name, "real", written) for s in _symbols([other], scope))
+        return
+    try:
+        difference = scope.number(left) - scope.number(right)
+    except SymqueueError:
+        return  # it compares sets or labels, or the judge will report its fault
+    signs = evident_signs(difference)
+    if not isinstance(difference, RationalFunction) or len(signs) > 1:
+        return
+    always = signs <= SIGNS[operator]
+    if always and is_implicit:
+        return
+    lone = [side for side in (left, right) if isinstance(side, Name)]
+    above = symbols_of(parts(difference)[0])
+    subjects = (_symbols(lone, scope) & above) or above
+    is_plain = is_number(parts(difference)[1]) and len(variables_of(difference)) == len(above)
+    if always and not (lone or is_plain or len(above) == len(symbols_of(difference)) == 1):
+        return  # like λ/(λ + μ) < 1, which is more a fact than a bound
+    sign = _sign_named(difference, operator, always, subjects, bool(lone))
+    is_doubtful = always and (operator == "!=" or len(subjects) > 1)
+    if sign != "positive":
+        yield from (Naming(s.name, sign, written, is_doubtful) for s in subjects)
+
+
+def _symbols(nodes: Iterable[Node], scope: Scope) -> set[Symbol]:
+    """The symbols in the numerators of some values."""
+    found: set[Symbol] = set()
+    for node in nodes:
+        try:
+            found |= symbols_of(parts(scope.number(node))[0])
+        except SymqueueError:
+            continue
+    return found
+
+
+def _sign_named(
+    difference: RationalFunction, operator: str, always: bool, subjects: set[Symbol], lone: bool
+) -> Sign:
+    """How far the symbols must reach for `difference operator 0` to say anything."""
+    powers = difference.num.monoms()
+    is_strict = operator in ("<", ">")
+    counts = all(symbol.integer for symbol in subjects)
+    if not all(map(any, powers)) or not all(isinstance(v, Symbol) for v in difference.used()):
+        return "real"  # its boundary is away from zero, as in x > -1
+    if len(powers) > 1:  # x + y > 0, or s > -μ
+        return "non-negative" if counts and not lone and (always or not is_strict) else "real"
+    is_one_factor = lone or sum(powers[0]) == 1
+    if operator == "=":
+        return "non-negative"
+    if not always:
+        return "non-negative" if counts and not is_strict else "real"
+    if operator == "!=":
+        return "positive" if counts else "real"
+    if is_one_factor or counts:
+        return "positive" if is_strict else "non-negative"
+    return "real"

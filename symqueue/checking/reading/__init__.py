@@ -1,0 +1,1 @@
+"""How a claim is understood: its statements, what is refused, and its other plausible readings."""

@@ -1,0 +1,152 @@
+"""The choices that reading a claim involved, and the readings that were passed over.
+
+Each alternative is judged too, and is reported where its verdict differs.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from symqueue.algebra import functions
+from symqueue.checking.claims import Claim, Reading
+from symqueue.checking.domain.definitions import equation_for_a_name
+from symqueue.checking.domain.records import Domain
+from symqueue.checking.reading.statements import read_claim
+from symqueue.errors import SymqueueError
+from symqueue.formula.counts import INDEX_LETTERS
+from symqueue.formula.evaluation.namespace import Definition, Namespace
+from symqueue.formula.expression import name_tree
+from symqueue.formula.spelling import plain
+from symqueue.formula.syntax.binders import as_binder, full_name
+from symqueue.formula.syntax.qualifiers import is_index
+from symqueue.formula.tree import INFINITY, Chain, Name, Node, Number, Statement, walk
+
+_PI, _ZERO = Name("pi"), Number("0")
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """Another reading of a claim.
+
+    `supposition` completes "if ...". `choice` says what was read instead, and goes on the verdict
+    line of a proof that does not survive the alternative.
+    """
+
+    supposition: str
+    statements: tuple[Statement, ...]
+    space: Namespace
+    choice: str = ""
+
+
+def with_circle_constant(reading: Reading, space: Namespace) -> Namespace:
+    """Let a bare π be the circle's constant, unless a model, a range or a condition has it."""
+    if not any(_PI in walk(statement) for statement in reading.whole):
+        return space
+    if space.reader.vocabulary.knows("pi"):
+        return space
+    for statement in reading.whole:
+        if statement.origins is None or any("pi" in b.names for b in statement.ranges):
+            return space
+        for condition in statement.conditions:
+            names = {node for node in walk(condition) if isinstance(node, Name)}
+            sides = equation_for_a_name(condition)
+            if names == {_PI} or (sides and sides[0] == _PI):
+                return space
+    return space.define({"pi": Definition(value=functions.PI)})
+
+
+def factor_remarks(reading: Reading, space: Namespace) -> Iterator[str]:
+    """A remark on each name that stands only before brackets, as a function would."""
+    names = [n for statement in reading.statements for n in walk(statement) if isinstance(n, Name)]
+    bare = {full_name(name) for name in names if not name.before_bracket}
+    for name, count in Counter(full_name(n) for n in names if n.before_bracket).items():
+        looks_applied = count > 1 or name[0].isupper() or name.partition("_")[0] in ("g", "h")
+        if looks_applied and name not in bare and not space.reader.vocabulary.knows(name):
+            yield f"{name} was read as a factor, not as a function"
+
+
+def stronger_readings(
+    reading: Reading, domains: Sequence[Domain], space: Namespace, before: Namespace
+) -> Iterator[Alternative]:
+    """The readings under which a claim says more. `before` has no value for π."""
+    whole, vocabulary = reading.whole, space.reader.vocabulary
+    lettered = {
+        binder.names[0]
+        for statement in whole
+        for binder in statement.ranges
+        if binder.bounds and not is_index(binder.names[0], statement.parts, vocabulary)
+        if binder.names[0] in INDEX_LETTERS
+    }
+    if lettered:
+        names = " and ".join(sorted(lettered))
+        statements = tuple(_with_real_ranges(statement, lettered) for statement in whole)
+        choice = f"for whole {names} (so read by the letter alone)"
+        yield Alternative(f"{names} may be any real number", statements, space, choice)
+    symbols = (each for domain in domains for each in domain.symbols.values())
+    if thresholds := {each.name: each for each in symbols if each.whole == "threshold"}:
+        names = " and ".join(thresholds)
+        intervals = [
+            Chain((_ZERO, name_tree(name), INFINITY), ("<", "<"), is_interval=True)
+            for name in thresholds
+        ]
+        statements = tuple(_given(statement, intervals) for statement in whole)
+        choice = f"for whole {names} (as a count is measured against it)"
+        yield Alternative(f"{names} may be any real number", statements, space, choice)
+    if space is not before:
+        yield Alternative("pi is a symbol", whole, before, "with pi as the circle's constant")
+
+
+def weaker_readings(
+    claim: Claim, reading: Reading, domains: Sequence[Domain], space: Namespace, before: Namespace
+) -> Iterator[Alternative]:
+    """The readings under which a claim says less. `before` has no value for π."""
+    whole = reading.whole
+    if supposed := _supposed(claim, reading, before):
+        moved = [p for s in whole for p in s.parts if not any(p in x.parts for x in supposed)]
+        yield Alternative(f"{' and '.join(map(plain, moved))} is a condition", supposed, space)
+    signed = [each.name for d in domains for each in d.symbols.values() if each.is_doubtful]
+    equations = (equation_for_a_name(tree) for d in domains for tree in d.definitions)
+    signed += [full_name(sides[0]) for sides in equations if sides and sides[1] != _ZERO]
+    if signed := list(dict.fromkeys(signed)):
+        positive = [Chain((name_tree(name), _ZERO), (">",)) for name in signed]
+        statements = tuple(_given(statement, positive) for statement in whole)
+        yield Alternative(" and ".join(map(plain, positive)), statements, space)
+    if names := " and ".join(dict.fromkeys(x for s in whole for x in _lettered_intervals(s))):
+        yield Alternative(f"{names} is whole", tuple(map(_with_whole_ranges, whole)), space)
+
+
+def _supposed(claim: Claim, reading: Reading, space: Namespace) -> tuple[Statement, ...]:
+    """The statements with each doubtful equation as a condition, if there is such an equation."""
+    if claim.formula.text is None or sum(len(s.parts) for s in reading.statements) < 2:
+        return ()
+    try:
+        other = read_claim(claim, space, supposing=True)
+    except SymqueueError:
+        return ()
+    return other.whole if other.statements != reading.statements else ()
+
+
+def _given(statement: Statement, conditions: Sequence[Node]) -> Statement:
+    return replace(
+        statement,
+        conditions=(*statement.conditions, *conditions),
+        origins=(*(statement.origins or ()), *("assume" for _ in conditions)),
+    )
+
+
+def _with_real_ranges(statement: Statement, names: set[str]) -> Statement:
+    bounds = {b: b.bounds for b in statement.ranges if b.bounds and b.names[0] in names}
+    kept = tuple(binder for binder in statement.ranges if binder not in bounds)
+    return _given(replace(statement, ranges=kept), list(bounds.values()))
+
+
+def _lettered_intervals(statement: Statement) -> Iterator[str]:
+    binders = filter(None, map(as_binder, statement.conditions))
+    return (b.names[0] for b in binders if b.bounds and b.names[0] in INDEX_LETTERS)
+
+
+def _with_whole_ranges(statement: Statement) -> Statement:
+    names = set(_lettered_intervals(statement))
+    binders = filter(None, map(as_binder, statement.conditions))
+    ranges = (binder for binder in binders if binder.names[0] in names)
+    return replace(statement, ranges=(*statement.ranges, *ranges))

@@ -1,0 +1,166 @@
+"""Which of the clauses that restrict a claim are ranges of an index, and which are conditions.
+
+A list or a set is always a range. An inequality or an interval is a condition on a real number,
+unless its symbol is an index. The same rules serve for a clause in the formula and for one that
+is assumed beside it, so that moving a clause changes nothing.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from symqueue.formula.counts import INDEX_LETTERS, counts_in, thresholds_in
+from symqueue.formula.names import Vocabulary
+from symqueue.formula.syntax.binders import as_binder, full_name
+from symqueue.formula.syntax.characters import unreadable
+from symqueue.formula.tree import (
+    Apply,
+    Binder,
+    Call,
+    Chain,
+    Div,
+    Name,
+    Neg,
+    Node,
+    Number,
+    Over,
+    Provenance,
+    Statement,
+    children,
+    walk,
+)
+
+
+def qualified(
+    statement: Statement, clauses: Sequence[Node], origin: Provenance, vocabulary: Vocabulary
+) -> Statement:
+    """A statement with further clauses, each as a range or as a condition."""
+    ranges, conditions = [*statement.ranges], [*statement.conditions]
+    origins = [*(statement.origins or ())]
+    for clause in clauses:
+        binder = as_binder(clause, [name for binder in ranges for name in binder.names])
+        if binder and counts_in_steps(binder, statement.parts, vocabulary):
+            ranges.append(binder)
+        else:
+            conditions.append(clause)
+            origins.append(origin)
+    return replace(
+        statement, ranges=tuple(ranges), conditions=tuple(conditions), origins=tuple(origins)
+    )
+
+
+def counts_in_steps(binder: Binder, parts: Sequence[Node], vocabulary: Vocabulary) -> bool:
+    """Whether a range takes whole values only, whether it was written as a list or by bounds."""
+    bounds = binder.bounds
+    if bounds is None:
+        return True
+    name = binder.names[0]
+    if name in vocabulary.reals or not all(map(_may_be_whole, bounds.operands)):
+        return False
+    if is_index(name, parts, vocabulary, bounds.is_interval):
+        return True
+    ends = (bounds.operands[0], bounds.operands[-1])
+    between_numbers = len(bounds.operands) == 3 and all(map(_is_number, ends))
+    return name in INDEX_LETTERS and not bounds.is_interval and not between_numbers
+
+
+def is_index(
+    name: str, parts: Sequence[Node], vocabulary: Vocabulary, in_interval: bool = False
+) -> bool:
+    """Whether the places of a name in a claim show that it counts, whatever its range says."""
+    nodes = [node for part in parts for node in walk(part)]
+    scripts = [x for node in nodes if isinstance(node, Name) for x in node.subscripts]
+    calls = [node for node in nodes if isinstance(node, Call)]
+    if mentions([x for call in calls if call.base == "pi" for x in call.arguments], [name]):
+        return True
+    if name not in INDEX_LETTERS:  # the q of W_q is a label where q is also a number
+        is_shifted = mentions([x for x in scripts if not isinstance(x, Name)], [name])
+        return is_shifted or (mentions(scripts, [name]) and not _is_operand(name, parts))
+    if name in vocabulary.counts or mentions(scripts, [name]):
+        return True
+    if any(Name(name) in call.arguments for call in calls):
+        return True
+    counted = [x for part in parts for x in counts_in(part)]
+    counted += [x for part in parts for x in thresholds_in(part, vocabulary.counts)]
+    return not in_interval and Name(name) in counted
+
+
+def _is_number(node: Node) -> bool:
+    return isinstance(node.operand if isinstance(node, Neg) else node, Number)
+
+
+def _may_be_whole(end: Node) -> bool:
+    """Whether an end of a range is no decimal, and no quotient of two numbers."""
+    return not any(
+        (isinstance(node, Number) and not node.text.isdigit())
+        or (isinstance(node, Div) and not any(isinstance(x, Name) for x in walk(node)))
+        for node in walk(end)
+    )
+
+
+def _is_operand(name: str, parts: Iterable[Node]) -> bool:
+    """Whether a name occurs outside all subscripts."""
+    return any(
+        full_name(part) == name if isinstance(part, Name) else _is_operand(name, children(part))
+        for part in parts
+    )
+
+
+def mentions(parts: Iterable[Node], names: Iterable[str]) -> bool:
+    """Whether any of some names occurs free in some trees, alone or as a letter of x_{ij}."""
+    found: set[str] = set()
+    for part in parts:
+        found |= _free_words(part)
+    letters = {letter for word in found if len(word) == 2 for letter in word}
+    return any(name in found or name in letters for name in names)
+
+
+def _free_words(node: Node) -> set[str]:
+    found = {word for child in children(node) for word in _free_words(child)}
+    if isinstance(node, Name):
+        found |= {node.base, full_name(node)}
+    if isinstance(node, Over):
+        own = {name for binder in node.binders for name in binder.names}
+        found = {word for word in found if word not in own and not set(word) <= own}
+    return found
+
+
+def with_families(statement: Statement, vocabulary: Vocabulary) -> Statement:
+    """Read "if x_i < 1 for i in S" as one condition on all of x, where the claim has no i."""
+    ranges, conditions = list(statement.ranges), list(statement.conditions)
+    for binder in reversed(statement.ranges):
+        later = [other.domain for other in ranges if other is not binder]
+        if (
+            mentions([*statement.parts, *later], binder.names)
+            or any(name in vocabulary.names for name in binder.names)
+            or not mentions(conditions, binder.names)
+        ):
+            continue
+        own = [c for c in conditions if mentions([c], binder.names)]
+        filters = [c for c in own if _is_filter(c, binder)]
+        if len(filters) == len(own) or len(filters) > 1:
+            continue
+        ranges.remove(binder)
+        everywhere = {c: Over("all", c, (binder,), *filters, at=c.at) for c in own}
+        conditions = [everywhere.get(c, c) for c in conditions]
+    return replace(statement, ranges=tuple(ranges), conditions=tuple(conditions))
+
+
+def _is_filter(condition: Node, binder: Binder) -> bool:
+    """Whether a condition, like i != 2, only picks some values of an index."""
+    names = {full_name(node) for node in walk(condition) if isinstance(node, Name)}
+    return isinstance(condition, Chain) and names <= set(binder.names)
+
+
+def refuse_real_ranges(tree: Node, vocabulary: Vocabulary) -> None:
+    """Refuse a maximum, a set or a quantifier over a real interval, which has no list."""
+    for node in walk(tree):
+        if not isinstance(node, Over) or node.operation in ("sum", "prod"):
+            continue
+        for binder in node.binders:
+            bounds = binder.bounds
+            if bounds is None or counts_in_steps(binder, [node.body], vocabulary):
+                continue
+            is_letter = binder.names[0] in INDEX_LETTERS and not bounds.is_interval
+            if not is_letter or binder.domain == Apply("range", (Number("0"), Number("1"))):
+                message = "a real interval is not run through; for whole numbers, write n in 0..K"
+                raise unreadable(message, binder.at)

@@ -1,0 +1,164 @@
+"""What a claim ranges over, and how its clauses are read."""
+
+import json
+
+import pytest
+
+import symqueue as sq
+from symqueue.cli import main
+from symqueue.formula.spelling import plain
+
+LOAD = {"rho": "lambda/mu"}
+MM1 = {"model": sq.Queue("M/M/1"), "let": LOAD}
+MM1K = {"model": sq.Queue("M/M/1/K"), "let": LOAD}
+MMC = {"model": sq.Queue("M/M/c"), "let": {"a": "lambda/mu", "rho": "a/c"}}
+SERIES = r"\sum_{n=0}^\infty \rho^n = \frac1{1-\rho}"
+FACTORIAL = r"n! = \begin{cases} %s & n = 0 \\ n (n-1)! & n > 0 \end{cases}"
+
+CASES = {
+    "refuted": [
+        (r"L = \frac{\rho}{1-\rho}, \text{ where } \rho = \frac{\lambda}{\mu}", MMC),
+        (r"W = W_q + \frac1\mu, \text{ where } W_q = \frac{\rho}{1-\rho}", MM1),
+        (r"L = K/2, \quad \rho = 1, \quad \pi_0 = 1/2", MM1K),
+        (r"d > 0, \text{ where } d = a - b", {}),
+        (r"e^x \ge 1, \quad x \in \mathbb{R}", {}),
+        (r"x + y \ge x, \quad x, y \in \mathbb{R}", {}),
+        (r"n^3 \ge n, \quad n \in \mathbb{Z}", {}),
+        (r"x < 0 \implies x^2 < 0", {}),
+        (r"-1 < y < x \implies x > 0", {}),
+        (r"x > 0 \iff x^2 > 0", {}),
+        (r"\frac{\mu}{\mu+s} < 1, \quad s > -\mu", {}),
+        (r"|x| = x, \quad x \ne 0", {}),
+        (r"a b > 0, \quad a, b \ge 0", {}),
+        (r"\sum_{i=1}^N x_i > 0 \text{ if } x_i \ge 0 \text{ for } i = 1, \dots, N", {}),
+        (FACTORIAL % 0, {}),
+        (r"|x| = \begin{cases} x & x \ge 0 \\ x & \text{otherwise} \end{cases}", {}),
+        (r"L > 0 \text{ for } 0 \le \rho < 1", MM1),
+        (r"m(1-m) = 0, \quad m \in [0,1]", {}),
+        (r"W_q q^2 = W_q q, \quad 0 \le q \le 1", {}),
+        ("x^2 = x", {"for_": "0 <= x <= 1"}),
+        (SERIES + r", \quad \rho < 2", {}),
+        (SERIES + r", \quad \rho \ne 1", {}),
+        (r"\frac{K-n}{K-n} = 1, \quad n = 0, \dots, K", {}),
+        (r"L = \frac{\rho}{1-\rho}, \quad \rho \le 1", MM1),
+    ],
+    "proved": [
+        (r"L = K/2, \quad \rho = 1", MM1K),
+        (r"L = 1, \quad 2\lambda = \mu", MM1),
+        (r"L = \lambda w, \text{ where } w = W_q + 1/\mu", MM1),
+        (r"L > 1, \quad \rho > 1/2", MM1),
+        (r"L = \frac{\rho}{1-\rho}, \quad 0 \le \rho < 1", MM1),
+        (r"\frac1\mu < \frac1\lambda, \quad \lambda < \mu", {}),
+        (r"(p+q)^2 = 1, \quad p + q = 1", {}),
+        (r"\sum_{n=0}^3 a_n = (1+r)(1+r^2), \text{ where } a_n = r^n", {}),
+        (FACTORIAL % 1, {}),
+        (SERIES + r", \quad |\rho| < 1", {}),
+        (r"\rho < 1 \implies " + SERIES, {}),
+        (r"\rho_1 + \rho_2 < 2 \text{ if } \rho_i < 1 \text{ for } i \in \{1,2\}", {}),
+        (r"x_i = x_j, \quad i = j", {}),
+        (r"P(n > j + k \mid n \ge k) = \rho^{j+1}", {**MM1, "symbols": ["j", "k"]}),
+        (r"\mathbf{A} + \mathbf{B} = \mathbf{B} + \mathbf{A}", {}),
+        (r"\pi^2 < \pi, \quad 0 < \pi < 1", {}),
+    ],
+    "unreadable": [
+        (r"\mathbf{A}\mathbf{B} = \mathbf{B}\mathbf{A}", {}),
+        (r"|\vec x + \vec y| = |\vec x| + |\vec y|", {}),
+        ("A^T B = B A^T", {}),
+        ("P^{(2)} = P P", {}),
+        ("P^{(n+1)} = P^n P", {}),
+        ("1000 = 1,000", {}),
+        ("a (b + c) = a b + a.c", {}),
+        (r"\max_{x \in [0,1]} x(1-x) = 0", {}),
+    ],
+    "undecided": [
+        ("floor(2*sin(pi/6)) != 1", {}),
+        ("floor(sqrt(3+2*sqrt(2)) - sqrt(2)) < 1/2", {}),
+    ],
+    "tested": [(r"n! \ge \sqrt{2\pi n}(n/e)^n", {})],
+}
+
+
+@pytest.mark.parametrize(
+    ("verdict", "formula", "context"),
+    [(verdict, *case) for verdict, cases in CASES.items() for case in cases],
+)
+def test_verdict(verdict, formula, context):
+    result = sq.check(formula, **context)
+    assert result.verdict == verdict, (result, result.detail)
+
+
+@pytest.mark.parametrize(
+    ("formula", "context", "line"),
+    [
+        (r"L = \frac{\rho}{1-\rho} \text{ if } \rho = \lambda/\mu", MMC, "only where c = 1"),
+        (r"x^2 = x, \quad (x-1)^2 \le 0", {}, "only where x = 1"),
+        (r"L = 0, \quad \lambda = 0", MM1, "only where lambda = 0"),
+        (r"L < 0 \implies W = 7", MM1, "but no values meet L < 0"),
+        (r"n^2 \ge n, n \ge 0", {}, "for whole n (so read by the letter alone)"),
+        (r"\pi > 3", {}, "with pi as the circle's constant"),
+        (r"pq \le 1/4, \quad q = 1 - p", {}, ""),
+        (r"(n+1)^2 > n^2, n \ge 0", {}, ""),
+    ],
+)
+def test_the_verdict_line_says_what_narrows_a_proof(formula, context, line):
+    result = sq.check(formula, **context)
+    assert (result.verdict, ", ".join(result.qualifiers)) == ("proved", line)
+
+
+@pytest.mark.parametrize(
+    ("formula", "context", "remark"),
+    [
+        (r"n^2 \ge n, n \ge 0", {}, "if n may be any real number, it is refuted at n = 1/2"),
+        (r"m(1-m) = 0, \quad m \in [0,1]", {}, "if m is whole, it is proved"),
+        (r"pq > 0, \quad q = 1-p", {}, "if q > 0, it is proved"),
+        (
+            r"W = W_q + 1/\mu \text{ where } W_q = \frac{\rho}{1-\rho}",
+            MM1,
+            "if W_q = rho/(1 - rho) is a condition, it is proved, only where mu = 1",
+        ),
+        ("V(n+1) - V(n-1) > 0", {}, "V was read as a factor, not as a function"),
+    ],
+)
+def test_the_other_reading_is_reported(formula, context, remark):
+    assert sq.check(formula, **context).remarks == (remark,)
+
+
+def test_a_counterexample_may_be_irrational():
+    assert sq.check("x^2 != 2").counterexample == {"x": "sqrt(2)"}
+
+
+def test_a_counterexample_has_the_defined_names_and_no_idle_symbols():
+    assert sq.check("d > 0 where d = a - b").counterexample == {"a": "1", "b": "1", "d": "0"}
+    family = sq.check("x_1 > 0 if x_i >= 0 for i in 1..N")
+    assert family.counterexample == {"N": "1", "x_1": "0"}
+
+
+def test_an_exception_is_one_that_some_values_meet():
+    formula = r"\pi_0 = \frac{1-\rho}{1-\rho^{K+1}}"
+    assert list(map(plain, sq.check(formula, **MM1K).exceptions)) == ["lambda = mu"]
+    assert sq.check(formula, assume="rho != 1", **MM1K).exceptions == ()
+
+
+def test_a_named_rate_of_zero_without_a_value_is_an_exception():
+    result = sq.check(r"W = \frac1{\mu-\lambda}, \quad 0 \le \lambda < \mu", **MM1)
+    assert (result.verdict, list(map(plain, result.exceptions))) == ("proved", ["lambda = 0"])
+
+
+def test_every_output_has_the_qualifier_and_json_has_the_domain(capsys):
+    def printed(*options):
+        with pytest.raises(SystemExit):
+            main(["check", "--claim", "x^2 = x*y if x = y, y >= 0", *options])
+        return capsys.readouterr().out
+
+    assert "claim 1: proved, only where x = y" in printed()
+    assert "% proved, only where x = y" in printed("--format", "latex")
+    (record,) = json.loads(printed("--format", "json"))["claims"]
+    reason = "y >= 0 names values that are not positive"
+    assert record["qualifiers"] == ["only where x = y"]
+    assert record["domain"] == [{"symbol": "y", "values": "non-negative", "reason": reason}]
+
+
+def test_a_search_stays_within_its_budget_of_work():
+    result = sq.check("delay <= rho", **MMC)
+    assert result.verdict == "tested"
+    assert list(map(plain, result.assumed)) == ["c*mu > lambda"]
