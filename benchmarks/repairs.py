@@ -22,9 +22,10 @@ from benchmarks.forms import form
 from benchmarks.slips import spoilt
 from benchmarks.textbook import FORMULAS
 from symqueue.checking.claims import Claim, Result
-from symqueue.checking.judge.judging import steps_of
+from symqueue.checking.domain.goals import steps_of
 from symqueue.checking.judge.points import Sampler
-from symqueue.checking.verdicts import check_claim, namespace_of, read_claim
+from symqueue.checking.reading.statements import namespace_of, read_claim
+from symqueue.checking.verdicts import check_claim
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.source import Source
 from symqueue.formula.spelling import plain

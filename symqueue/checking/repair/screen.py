@@ -10,8 +10,8 @@ from itertools import chain
 
 from symqueue.algebra.decide.signs import NO_FACTS, solve_linear
 from symqueue.algebra.rational import RationalFunction, Symbol, Value, of_variable
+from symqueue.checking.domain.instances import Instance
 from symqueue.checking.judge import points
-from symqueue.checking.judge.instances import Instance
 from symqueue.checking.judge.judging import Judge, Refuted
 from symqueue.checking.judge.points import Trial
 from symqueue.errors import OutOfWork, SymqueueError

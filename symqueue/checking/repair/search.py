@@ -11,7 +11,8 @@ from contextlib import suppress
 from math import inf
 
 from symqueue.checking.claims import Repair
-from symqueue.checking.judge.judging import Judge, Refuted, steps_of, with_step
+from symqueue.checking.domain.goals import steps_of, with_step
+from symqueue.checking.judge.judging import Judge, Refuted
 from symqueue.checking.repair.blemishes import awkwardness, blemishes
 from symqueue.checking.repair.edits import Edit, changes_at
 from symqueue.checking.repair.names import Names
