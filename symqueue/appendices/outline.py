@@ -25,7 +25,7 @@ from symqueue.appendices.parts import (
 from symqueue.appendices.results import Keys, owners_in, results_of
 from symqueue.appendices.steps import as_derived, derived_step, equalities, is_small
 from symqueue.checking.claims import Result
-from symqueue.checking.verdicts import namespace_of
+from symqueue.checking.reading.statements import namespace_of
 from symqueue.deriving import values as deriving
 from symqueue.deriving.abbreviations import Abbreviator, length
 from symqueue.deriving.tables import Table, tabulate

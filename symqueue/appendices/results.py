@@ -8,7 +8,7 @@ from symqueue.algebra.rational import Value, is_number, symbols_of
 from symqueue.appendices.keys import slug
 from symqueue.appendices.parts import Formula, Results
 from symqueue.appendices.symmetry import merged
-from symqueue.checking.judge.instances import Instance, expand
+from symqueue.checking.domain.instances import Instance, expand
 from symqueue.deriving.abbreviations import Abbreviator
 from symqueue.deriving.values import Derivation
 from symqueue.errors import SymqueueError

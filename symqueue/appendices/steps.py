@@ -10,7 +10,8 @@ from symqueue.appendices.results import equation_of, owners_in
 from symqueue.checking.claims import Claim, Result
 from symqueue.checking.domain.building import domain_of
 from symqueue.checking.domain.instances import Instance, expand
-from symqueue.checking.verdicts import check_claim, namespace_of
+from symqueue.checking.reading.statements import namespace_of
+from symqueue.checking.verdicts import check_claim
 from symqueue.deriving.abbreviations import Abbreviator, length
 from symqueue.errors import SymqueueError
 from symqueue.formula.evaluation import lookup

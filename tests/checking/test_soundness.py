@@ -12,7 +12,7 @@ import symqueue as sq
 from symqueue.checking.claims import Claim
 from symqueue.checking.judge.judging import Judge
 from symqueue.checking.judge.proofs import Proof, prove
-from symqueue.checking.verdicts import read_claim
+from symqueue.checking.reading.statements import read_claim
 from symqueue.errors import SymqueueError
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.source import Source

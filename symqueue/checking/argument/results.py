@@ -29,7 +29,7 @@ def result_of(row: Row, steps: Sequence[Step]) -> RowResult:
     return RowResult(
         row.claim,
         weakest.verdict,
-        Reading(statements) if statements else None,
+        Reading(statements, whole=statements) if statements else None,
         detail,
         exceptions=tuple(dict.fromkeys(tree for each in shown for tree in each.exceptions)),
         assumed=tuple(dict.fromkeys(tree for each in shown for tree in each.provided)),

@@ -60,7 +60,9 @@ def domain_of(statement: Statement, space: Namespace) -> Domain:
 
     space = _with_subjects(definitions.namespace, restrictions, bound)
     conditions = [each.tree for each in restrictions]
-    space, symbols = _by_places(space, [*claims, *conditions, *limits], conditions, bound)
+    trees = [*claims, *conditions, *limits]
+    is_stated = statement.origins is not None
+    space, symbols = _by_places(space, trees, conditions, bound, has_thresholds=is_stated)
     domain = Domain(
         space,
         symbols,
@@ -68,7 +70,7 @@ def domain_of(statement: Statement, space: Namespace) -> Domain:
         tuple(restrictions),
         tuple(goals),
         tuple(definitions.equations),
-        is_stated=statement.origins is not None,
+        is_stated=is_stated,
     )
     return _widened(domain, _namings(domain, claims))
 
@@ -121,15 +123,24 @@ def _counted(
 
 
 def _by_places(
-    space: Namespace, trees: Sequence[Node], conditions: Sequence[Node], bound: Collection[str]
+    space: Namespace,
+    trees: Sequence[Node],
+    conditions: Sequence[Node],
+    bound: Collection[str],
+    has_thresholds: bool = True,
 ) -> tuple[Namespace, dict[str, SymbolDomain]]:
-    """The symbols as their declarations and their places give them."""
+    """The symbols as their declarations and their places give them.
+
+    In a paper the prose says whether a threshold is whole, so `has_thresholds` is false there.
+    """
     free = space.uses(trees, bound).free
     declared = set(space.symbols)
     space = space.with_implied([*trees, *space.bodies(trees)], bound)
     intervals = [tree for tree in conditions if isinstance(tree, Chain) and tree.is_interval]
     real = {full_name(x) for tree in intervals if isinstance(x := tree.operands[1], Name)}
     counted = _counted(trees, space, bound, real)
+    if not has_thresholds:
+        counted = {name: why for name, why in counted.items() if why != "threshold"}
     known = {*space.parameters, *space.symbols}
     variables = {name for model in space.models.values() for name in model.variables}
     symbols = {}

@@ -11,7 +11,7 @@ from symqueue.algebra import functions
 from symqueue.checking.claims import Claim, Reading
 from symqueue.checking.domain.definitions import equation_for_a_name
 from symqueue.checking.domain.records import Domain
-from symqueue.checking.reading.statements import read_claim
+from symqueue.checking.reading.statements import read_claim, with_conditions
 from symqueue.errors import SymqueueError
 from symqueue.formula.counts import INDEX_LETTERS
 from symqueue.formula.evaluation.namespace import Definition, Namespace
@@ -127,11 +127,7 @@ def _supposed(claim: Claim, reading: Reading, space: Namespace) -> tuple[Stateme
 
 
 def _given(statement: Statement, conditions: Sequence[Node]) -> Statement:
-    return replace(
-        statement,
-        conditions=(*statement.conditions, *conditions),
-        origins=(*(statement.origins or ()), *("assume" for _ in conditions)),
-    )
+    return with_conditions(statement, conditions, "assume")
 
 
 def _with_real_ranges(statement: Statement, names: set[str]) -> Statement:

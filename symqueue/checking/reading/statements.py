@@ -1,5 +1,6 @@
 """From the texts of a claim to its statements, each with all of its ranges and conditions."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from symqueue.checking.claims import Claim, Reading
@@ -67,13 +68,11 @@ def read_claim(
     filters += [binder.bounds for binder in listed if binder.bounds and binder not in ranges]
 
     def completed(statement: Statement) -> Statement:
-        whole = _with_conditions(Statement(statement.parts, at=statement.at), filters, "for")
+        whole = with_conditions(Statement(statement.parts, at=statement.at), filters, "for")
         whole = replace(whole, ranges=tuple(map(_unplaced_range, ranges)))
         for source, conditions in assumed:
             if source.text is None:
-                whole = _with_conditions(
-                    whole, conditions, "assume" if source.symbols else "symbol"
-                )
+                whole = with_conditions(whole, conditions, "assume" if source.symbols else "symbol")
             else:
                 whole = qualified(whole, list(map(unplaced, conditions)), "assume", vocabulary)
         whole = replace(
@@ -103,7 +102,10 @@ def _unplaced_range(binder: Binder) -> Binder:
     return replace(unplaced(binder), bounds=unplaced(binder.bounds) if binder.bounds else None)
 
 
-def _with_conditions(statement: Statement, conditions: list[Node], origin: Provenance) -> Statement:
+def with_conditions(
+    statement: Statement, conditions: Sequence[Node], origin: Provenance
+) -> Statement:
+    """A statement with further conditions, all of one origin."""
     return replace(
         statement,
         conditions=(*statement.conditions, *map(unplaced, conditions)),

@@ -20,7 +20,7 @@ from symqueue.checking.argument.passages import (
     Row,
 )
 from symqueue.checking.claims import Claim, Origin
-from symqueue.checking.verdicts import namespace_of
+from symqueue.checking.reading.statements import namespace_of
 from symqueue.errors import SymqueueError, Unreadable, located
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.names import split_names

@@ -123,9 +123,12 @@ def test_an_index_is_not_the_state():
     assert verdicts("M/M/1", text) == "proved refuted"
 
 
-@pytest.mark.parametrize("formula", [r"E[X] + L = X + L", r"E[W^2] + L = W^2 + L"])
-def test_a_random_variable_is_never_taken_for_a_constant(formula):
-    assert verdicts("M/M/1", rf"\[ {formula} \]") == "undecided"
+@pytest.mark.parametrize(
+    ("formula", "verdict"), [(r"E[X] + L = X + L", "undecided"), (r"E[W^2] = W^2", "refuted")]
+)
+@pytest.mark.usefixtures("no_repairs")
+def test_a_random_variable_is_never_taken_for_a_constant(formula, verdict):
+    assert verdicts("M/M/1", rf"\[ {formula} \]") == verdict
 
 
 def test_a_generating_function_is_not_the_law():

@@ -26,7 +26,7 @@ from symqueue.checking.argument.models.terms.settings import with_freed, with_se
 from symqueue.checking.argument.models.verdicts import judge_in_model
 from symqueue.checking.argument.passages import ModelChoice, Paper, Row
 from symqueue.checking.claims import Origin
-from symqueue.checking.verdicts import namespace_of
+from symqueue.checking.reading.statements import namespace_of
 from symqueue.errors import SymqueueError, TooLarge
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.spelling import plain
