@@ -10,15 +10,19 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from symqueue.algebra.rational import RationalFunction, Value, divide, is_number, parts, tidy
-from symqueue.checking.repair.edits import Change, Edit
+from symqueue.checking.repair.edits import (
+    Change,
+    Edit,
+    overlap,
+    with_divisor,
+    with_factor,
+    with_term,
+)
 from symqueue.checking.repair.names import Names
 from symqueue.checking.repair.pieces import Piece, Pieces
 from symqueue.checking.repair.places import (
     ONE,
     Place,
-    bases_of,
-    factors_of,
-    in_order,
     is_equation,
     length,
     negated,
@@ -26,7 +30,6 @@ from symqueue.checking.repair.places import (
     terms_of,
     times,
     total,
-    unsigned,
     whole_value,
     without_coefficient,
 )
@@ -36,7 +39,6 @@ from symqueue.formula.tree import (
     Add,
     Apply,
     Binder,
-    Call,
     Chain,
     Div,
     Logic,
@@ -54,8 +56,6 @@ from symqueue.formula.tree import (
 )
 from symqueue.limits import spend
 
-_FACTOR, _DIVISOR, _TERM = 2.5, 2.6, 2.8  # the cost of omitting a single name
-_LONGEST = 9  # names and numbers in an omitted part
 _SYNONYMS = 8
 _DEAREST_PAIR, _DEAREST_TRIED = 2.2, 1.5
 
@@ -90,16 +90,16 @@ class Omissions:
                 value = self._solution(place, Mul((UNKNOWN, place.node)), self.point)
                 if value is not None:
                     for piece, cost in self._spellings(value, as_term=False):
-                        yield from _with_factor(place, piece, cost)
+                        yield from with_factor(place, piece, cost)
                     for piece, cost in self._spellings(divide(1, value), as_term=False):
-                        yield from _with_divisor(place, piece, cost)
+                        yield from with_divisor(place, piece, cost)
             if _takes_a_term(place):
                 value = self._solution(place, Add((place.node, UNKNOWN)), self.point)
                 if value is not None:
                     for piece, cost in self._spellings(value, as_term=True):
-                        yield from _with_term(place, piece, cost)
+                        yield from with_term(place, piece, cost)
                     for piece, cost in self._spellings(-value, as_term=True):
-                        yield from _with_term(place, Neg(piece), cost)
+                        yield from with_term(place, Neg(piece), cost)
 
     def _solution(self, place: Place, new: Node, point: Evaluator) -> Value | None:
         if not (is_equation(self.step) and _is_arithmetic(place)):
@@ -120,11 +120,11 @@ class Omissions:
             if isinstance(known, RationalFunction) and is_number(value):
                 continue
             for first, second, cost in _pairs(firsts, table.get(tidy(divide(value, known)))):
-                if ONE not in (first, second) and not _overlap(first, second):
+                if ONE not in (first, second) and not overlap(first, second):
                     yield Piece(times(second, first), cost + 0.8)
             for first, second, cost in _pairs(firsts, table.get(tidy(value * known))):
                 simple = isinstance(first, Name) and isinstance(second, Name)
-                if first != ONE and (as_term or simple) and not _overlap(first, second):
+                if first != ONE and (as_term or simple) and not overlap(first, second):
                     yield Piece(over(second, first), cost + (0.6 if as_term else 1.6))
             for sign in () if as_term else (1, -1):
                 for first, second, cost in _pairs(firsts, table.get(tidy(value - sign * known))):
@@ -150,11 +150,11 @@ class Omissions:
                 if cost > _DEAREST_TRIED:
                     continue
                 if _takes_a_factor(place):
-                    yield from _with_factor(place, piece, cost)
-                    yield from _with_divisor(place, piece, cost)
+                    yield from with_factor(place, piece, cost)
+                    yield from with_divisor(place, piece, cost)
                 if _takes_a_term(place) and not isinstance(piece, Add):
-                    yield from _with_term(place, piece, cost + 0.3)
-                    yield from _with_term(place, Neg(piece), cost + 0.3)
+                    yield from with_term(place, piece, cost + 0.3)
+                    yield from with_term(place, Neg(piece), cost + 0.3)
 
     def polynomials(self, general: Evaluator) -> Iterator[Edit]:
         """Omitted monomials and short polynomials in the parameters, solved for in symbols."""
@@ -162,16 +162,16 @@ class Omissions:
             if _takes_a_term(place) and isinstance(place.node, Add):
                 value = self._solution(place, Add((place.node, UNKNOWN)), general)
                 if (piece := self._polynomial(value, 1)) is not None:
-                    yield from _with_term(place, piece, 2)
+                    yield from with_term(place, piece, 2)
             if _takes_a_factor(place) and place.side is place:
                 value = self._solution(place, Mul((UNKNOWN, place.node)), general)
                 old = general.number(place.node)
                 if value is None or old is None or _cancels(value, old):
                     continue
                 if (piece := self._polynomial(value, 4)) is not None:
-                    yield from _with_factor(place, piece, 2)
+                    yield from with_factor(place, piece, 2)
                 if (piece := self._polynomial(divide(1, value), 4)) is not None:
-                    yield from _with_divisor(place, piece, 2)
+                    yield from with_divisor(place, piece, 2)
 
     def _polynomial(self, value: Value | None, most_terms: int) -> Node | None:
         if not isinstance(value, RationalFunction) or parts(value)[1] != 1:
@@ -230,75 +230,3 @@ def _takes_a_factor(place: Place) -> bool:
 def _takes_a_term(place: Place) -> bool:
     """Whether a place holds a whole sum, or what is left of one that had two terms."""
     return _is_a_value(place) and not isinstance(place.parent, Add | Neg)
-
-
-def _overlap(one: Node, other: Node) -> bool:
-    """Whether two products have a factor in common, or a number each, and so would simplify."""
-    these, those = ({in_order(base) for base in bases_of(node)} for node in (one, other))
-    numbers = all(isinstance(factors_of(unsigned(node))[0], Number) for node in (one, other))
-    return bool(these & those) or (numbers and ONE not in (one, other))
-
-
-def _is_short(piece: Node, place: Place) -> bool:
-    """An omission is a small part of its side, or else the side is not the author's any more."""
-    return length(piece) <= min(_LONGEST, length(place.side.node) + 2)
-
-
-def _with_factor(place: Place, piece: Node, cost: float) -> Iterator[Edit]:
-    node = place.node
-    above = node.numerator if isinstance(node, Div) else node
-    doubled = (
-        isinstance(piece, Number) and isinstance(factors_of(above)[0], Number) and above != ONE
-    )
-    if piece == ONE or (node == ONE and (place.side is place or isinstance(piece, Add | Div))):
-        return  # the 1 would be replaced, not repaired
-    if isinstance(place.parent, Call) and not isinstance(node, Name | Number):
-        cost += 0.5  # a factor of a mean is written before it
-    if _is_short(piece, place) and not (_overlap(node, piece) or doubled):
-        new = times(node, piece)
-        yield Edit(place, Change(_FACTOR + cost, new, "multiply {old} by {part}", piece))
-
-
-def _with_divisor(place: Place, piece: Node, cost: float) -> Iterator[Edit]:
-    node = place.node
-    if piece == ONE or isinstance(piece, Div) or not _is_short(piece, place):
-        return
-    if not any(isinstance(factor, Div) for factor in factors_of(node)):
-        cost += 0.3
-    if not _overlap(node, piece):
-        yield Edit(
-            place, Change(_DIVISOR + cost, over(node, piece), "divide {old} by {part}", piece)
-        )
-
-
-def _with_term(place: Place, piece: Node, cost: float) -> Iterator[Edit]:
-    terms, bare = terms_of(place.node), unsigned(piece)
-    if isinstance(bare, Add) or not _is_short(piece, place):
-        return
-    if not any(isinstance(node, Name | Call) for node in walk(bare)) and bare != ONE:
-        return  # any other number would only be the difference of the two sides
-    if without_coefficient(bare) in map(without_coefficient, terms):
-        return
-    if _is_a_remnant(place):
-        cost -= 1.2
-    elif not isinstance(place.node, Add) and isinstance(place.parent, Mul):
-        cost += 0.4
-    if isinstance(place.node, Name) and place.side is place and length(piece) <= 2:
-        cost -= 1  # W = Wq lacks 1/mu, not a factor that is the ratio of the two
-    first = isinstance(terms[0], Neg) or (bare == ONE and not place.in_index)
-    new = total([piece, *terms] if first and not isinstance(piece, Neg) else [*terms, piece])
-    if isinstance(piece, Neg):
-        cost += 0.3
-        words = "subtract the term {part} from {old}"
-    else:
-        words = "add the term {part} to {old}"
-    yield Edit(place, Change(_TERM + cost, new, words, bare))
-
-
-def _is_a_remnant(place: Place) -> bool:
-    """Whether nobody writes this but as part of a sum: the 1 of x/1 or 1^2, or a factor (-x)."""
-    if isinstance(place.node, Neg):
-        return isinstance(place.parent, Mul) or (place.is_factor and place.position == 1)
-    return place.node == ONE and (
-        isinstance(place.parent, Mul | Pow) or (place.is_factor and place.position == 1)
-    )

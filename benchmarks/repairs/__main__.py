@@ -18,9 +18,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import symqueue as sq
-from benchmarks.forms import form
-from benchmarks.slips import spoilt
-from benchmarks.textbook import FORMULAS
+from benchmarks.repairs.sameness import form
+from benchmarks.repairs.mutants import spoilt
+from benchmarks.repairs.textbook_formulas import FORMULAS
 from symqueue.checking.claims import Claim, Result
 from symqueue.checking.domain.goals import steps_of
 from symqueue.checking.judge.points import Sampler
@@ -31,7 +31,7 @@ from symqueue.formula.source import Source
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import Node, Statement
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 STARTERS = ROOT / "symqueue" / "starters"
 OUTCOMES = ("restored", "another repair", "no repair")
 HALVES = ("tuning", "held-out")

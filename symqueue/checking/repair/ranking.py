@@ -1,0 +1,176 @@
+"""How likely it is that an edit is the one that the author meant.
+
+Of two edits that both make a step true, the one that was meant leaves no x/1, no n + 0 and no
+x*x^n behind. A repair never adds such a blemish, and never makes the step true for free.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from symqueue.checking.domain.goals import steps_of
+from symqueue.checking.repair.edits import Edit
+from symqueue.checking.repair.names import Names
+from symqueue.checking.repair.places import (
+    ONE,
+    ZERO,
+    Place,
+    bases_of,
+    factors_of,
+    in_order,
+    places_in,
+    terms_of,
+    unsigned,
+    without_coefficient,
+)
+from symqueue.checking.repair.screen import Screen
+from symqueue.formula.tree import (
+    Add,
+    Call,
+    Chain,
+    Div,
+    Logic,
+    Mul,
+    Name,
+    Neg,
+    Node,
+    Number,
+    Pow,
+    SetOf,
+    Statement,
+    walk,
+)
+
+_BLEMISH = 2  # the cost of one that an edit leaves
+_BOUND = 3  # the dearest edit to an inequality
+_ORDERS = ("<", "<=", ">", ">=")
+
+
+class Ranking:
+    def __init__(self, statement: Statement, names: Names, screen: Screen) -> None:
+        self.step, self.names, self.screen = screen.step, names, screen
+        self.is_inequality = isinstance(self.step, Chain) and self.step.operators[0] in _ORDERS
+        self.suspicion = self._suspicion(steps_of(statement))
+        uses = Counter(node.base for node in walk(self.step) if isinstance(node, Name))
+        others = (node for node in self.names.nodes if isinstance(node, Name))
+        self.unused = self.names.ranged - {node.base for node in others}
+        self.used_once = {index for index in self.names.ranged if uses[index] == 1}
+
+    def _suspicion(self, steps: Sequence[Node]) -> list[float]:
+        """The cost of doubting each side: more for the subject, or one that holds elsewhere."""
+        if not isinstance(self.step, Chain):
+            return [0, 0]
+        left, right = self.step.operands
+        position = steps.index(self.step)
+        costs = [0.15, 0.0]
+        for side, operand in enumerate((left, right)):
+            is_result = isinstance(operand, Name | Call) and self.names.from_model(operand)
+            if is_result and operand not in walk(self.step.operands[1 - side]):
+                costs[side] += 1.65 if side == 0 else 0 if self.names.from_model(left) else 1.8
+        if position and _shares(steps[position - 1], self.step):
+            costs[0] += 3
+        if steps[position + 1 :] and _shares(self.step, steps[position + 1]):
+            costs[1 if self.screen.passes(steps[position + 1]) else 0] += 3
+        return costs
+
+    def cost(self, edit: Edit) -> float:
+        """The cost of the slip, and of doubting the part of the step that it lies in."""
+        place = edit.place
+        if place.above is None or not edit.change.cost:
+            return edit.change.cost
+        cost = edit.change.cost + self.suspicion[min(place.side.position, 1)]
+        if self.unused and self.unused & _letters_in(edit.change.new):
+            cost -= 0.8  # a range was given for an index that the step lacks
+        if isinstance(place.node, Name) and place.node.base in self.used_once:
+            cost += 0 if place.node.base in _letters_in(edit.change.new) else 1.5
+        return cost
+
+    def score(self, edit: Edit, step: Node) -> float:
+        """The cost of an edit together with that of the faults in its result."""
+        if not edit.change.cost:
+            return 0
+        return self.cost(edit) + _BLEMISH * _blemishes(step) + _awkwardness(step)
+
+    def says_something(self, edit: Edit, step: Node) -> bool:
+        """Whether a true step is still the author's claim, and not one that is true for free."""
+        if not edit.change.cost or edit.place.above is None:
+            return True  # another reading, or another relation between the same sides
+        if isinstance(step, Chain | Logic) and len(set(map(in_order, step.operands))) == 1:
+            return False
+        if _blemishes(step) > _blemishes(self.step):
+            return False
+        if isinstance(step, Chain | Logic) and isinstance(self.step, Chain | Logic):
+            side = min(edit.place.side.position, 1)
+            other = step.operands[side - 1]
+            copied = other in walk(step.operands[side]) and not isinstance(other, Number)
+            if copied and other not in walk(self.step.operands[side]):
+                return False  # one side would be made of the other
+        if self.names.from_model(step) != self.names.from_model(self.step):
+            return False
+        if self.screen.is_numeric:
+            old, new = _names_in(edit.place.side.node), _names_in(edit.change.new)
+            borrowed = any(map(self.names.from_model, new - old)) and len(new) > 1
+            return not self.is_inequality and not borrowed and bool(old or not new)
+        if self.is_inequality:
+            assert isinstance(step, Chain)
+            if edit.change.cost > _BOUND or _awkwardness(step) > _awkwardness(self.step):
+                return False
+            keeps_subject = not self.names.from_model(edit.place.node)
+            return keeps_subject and self.screen.is_sharp(step)
+        return True
+
+
+def _blemishes(step: Node) -> int:
+    """How many parts of a step could be simplified at sight."""
+    return sum(map(_blemishes_at, places_in(Place(step))))
+
+
+def _blemishes_at(place: Place) -> int:
+    match place.node:
+        case Add(terms):
+            return terms.count(ZERO) + _repeats(map(without_coefficient, terms))
+        case Pow(base, exponent):
+            return int(base in (ZERO, ONE) or exponent in (ZERO, ONE))
+        case SetOf(members):
+            return _repeats(members)
+        case Mul() | Div() as node:
+            lines = (node.numerator, node.denominator) if isinstance(node, Div) else (node,)
+            factors = factors_of(lines[-1])
+            idle = sum(factor in (ZERO, ONE) or isinstance(factor, Neg) for factor in factors)
+            if place.is_factor:
+                return idle
+            letters = (in_order(base) for base in bases_of(node) if not isinstance(base, Number))
+            return idle + _repeats(letters)
+    return 0
+
+
+def _repeats(nodes: Iterable[Node]) -> int:
+    listed = list(nodes)
+    return len(listed) - len(set(listed))
+
+
+def _awkwardness(step: Node) -> float:
+    """The lesser faults: a part common to both sides, and a sum that starts with a minus."""
+    sums = (place.node for place in places_in(Place(step)) if isinstance(place.node, Add))
+    total = sum(0.5 for node in sums if isinstance(node.terms[0], Neg))
+    if isinstance(step, Chain):
+        left, right = step.operands
+        terms = set(terms_of(left)) & set(terms_of(right))
+        bases = set(bases_of(left)) & set(bases_of(right))
+        if any(not isinstance(unsigned(part), Number) for part in terms | bases):
+            total += 1.5
+    return total
+
+
+def _shares(earlier: Node, later: Node) -> bool:
+    """Whether two steps are neighbours in one chain."""
+    if not (isinstance(earlier, Chain) and isinstance(later, Chain)):
+        return False
+    return earlier.operands[1] is later.operands[0]
+
+
+def _letters_in(tree: Node) -> set[str]:
+    return {node.base for node in walk(tree) if isinstance(node, Name)}
+
+
+def _names_in(tree: Node) -> set[Node]:
+    return {node for node in walk(tree) if isinstance(node, Name | Call)}
