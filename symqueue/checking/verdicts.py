@@ -142,14 +142,15 @@ def _with_loose_slash(result: Result, statement: Statement, space: Namespace) ->
 def _at_named_rates(result: Result, judge: Judge, space: Namespace) -> Result:
     """Judge a claim also where its conditions let a model's rate be 0, which is another chain.
 
-    Where that gives no verdict, and where a rate would be negative, the proof has an exception.
+    Where that gives no verdict, and where a rate would be negative, the proof has an exception. So
+    it has where it fails at a rate of 0 that only a paper's context names.
     """
-    if not judge.domain.is_stated or result.verdict == "refuted":
+    if result.verdict == "refuted":
         return result
     for name, values in judge.domain.rates.items():
         exceptions = [Chain((name_tree(name), _ZERO), ("<",))] if values.sign == "real" else []
         other = _at_zero(name, result, judge, space)
-        if other.verdict == "refuted":
+        if other.verdict == "refuted" and judge.domain.is_stated:
             return replace(other, witness={name: _ZERO, **other.witness}, find_repair=Repair)
         if other.verdict != "proved" and not other.qualifiers:
             exceptions.append(Chain((name_tree(name), _ZERO), ("=",)))

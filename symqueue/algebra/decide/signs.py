@@ -148,7 +148,7 @@ class Facts:
 
     def given(self, *conditions: Condition) -> "Facts":
         merged = Facts((self.condition, *conditions))
-        return self if len(merged.conditions) == len(self.conditions) else merged
+        return self if merged.conditions == self.conditions else merged
 
     def compare(self, left: Value, op: str, right: Value = 0) -> Condition:
         """`left op right`: a bool if that is evident, else the open relation."""

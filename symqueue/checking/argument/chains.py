@@ -18,7 +18,7 @@ from symqueue.checking.argument.recording import Recorder, pairs_of
 from symqueue.errors import NeedsNumber, SymqueueError
 from symqueue.formula.source import source_of
 from symqueue.formula.syntax.reading import Reader
-from symqueue.formula.tree import Chain, Node, unplaced
+from symqueue.formula.tree import Apply, Chain, Name, Node, swap, unplaced, walk
 from symqueue.limits import metered
 
 # Other people's formulas reach corners of the algebra that raise these. Each costs only its step.
@@ -64,6 +64,12 @@ def filled(tree: Node, context: Context) -> Node:
             return with_runs(tree, context.plain_value)
     except FAULTS:
         return tree
+
+
+def _with_circle_constant(link: Link) -> Link:
+    """A step with the circle's constant for a bare π, at no other value of which it is refuted."""
+    sides = (swap(side, Name("pi"), Apply("pi")) for side in link.tree.operands)
+    return replace(link, tree=replace(link.tree, operands=tuple(sides)))
 
 
 @dataclass
@@ -145,6 +151,8 @@ class ChainChecker:
             return Finding("undecided")
         fact = self._fact(link)
         ruling = ruling_on(attempts, fact)
+        if "pi" in ruling.finding.witness and Name("pi") in walk(link.tree):
+            return self._judged(_with_circle_constant(link), steps, unproved)
         if ruling.status == "lemma" and fact.generic:
             fact = self._narrowed(link, fact, ruling)
         self.context.see(fact.difference)

@@ -1,10 +1,11 @@
 """Working out the domain of a statement from its conditions and the places of its symbols."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, repeat
 
-from symqueue.algebra.decide.signs import evident_signs
+from symqueue.algebra.decide.signs import Facts, evident_signs
 from symqueue.checking.domain.definitions import Definitions, equation_for_a_name
 from symqueue.checking.domain.goals import asks_a_model, hypotheses_and_goals
 from symqueue.checking.domain.instances import Instance, expand, is_endless, sized
@@ -16,7 +17,7 @@ from symqueue.checking.domain.records import (
     SymbolDomain,
     Wholeness,
 )
-from symqueue.checking.domain.signs import Naming, named_by_claim, named_by_condition
+from symqueue.checking.domain.signs import Naming, floors_in, named_by_claim, named_by_condition
 from symqueue.errors import NeedsNumber, SymqueueError
 from symqueue.formula.counts import INDEX_LETTERS, counts_in, positions_in, thresholds_in
 from symqueue.formula.evaluation.namespace import Namespace
@@ -180,6 +181,7 @@ def _namings(domain: Domain, claims: Sequence[Node]) -> Iterator[Naming]:
         for restriction in domain.restrictions:
             found += named_by_condition(restriction.tree, scope)
             found += _named_by_equation(restriction, scope)
+            found += _named_by_floors(restriction, domain, instance)
         yield from (naming for naming in found if naming.name not in bound)
 
 
@@ -196,6 +198,25 @@ def _instances(start: Instance, domain: Domain) -> list[Instance]:
     if domain.sizes or any(map(is_endless, domain.ranges)):
         found += sized(start, domain.sizes, domain.ranges)[0]
     return found
+
+
+def _named_by_floors(own: Restriction, domain: Domain, instance: Instance) -> Iterator[Naming]:
+    """s > λ - μ names negative values if the model or the other conditions make λ - μ negative.
+
+    If they leave that open, the symbol stays positive, and the relation is noted on it.
+    """
+    space = domain.namespace
+    for name, bound, relation in floors_in(own.tree, instance.scope()):
+        if space.is_rate(name) or name in space.sizes:
+            continue
+        known = [instance.needs_of(model) for model in space.models]
+        for other in domain.conditions:
+            if other is not own.tree and not asks_a_model(other, space):
+                with suppress(SymqueueError):
+                    known.append(instance.scope().condition(other))
+        signs = Facts(known).signs(bound)
+        if -1 in signs:
+            yield Naming(name, "positive" if 1 in signs else "real", relation)
 
 
 def _named_by_equation(restriction: Restriction, scope: Scope) -> Iterator[Naming]:
@@ -228,6 +249,8 @@ def _widened(domain: Domain, namings: Iterable[Naming]) -> Domain:
         width, earlier = NARROWEST_FIRST.index(sign), NARROWEST_FIRST.index(before.sign)
         if width > earlier or (width == earlier and before.is_doubtful and not is_doubtful):
             table[name] = replace(before, sign=sign, named_by=relation, is_doubtful=is_doubtful)
+        elif sign == before.sign == "positive":
+            table[name] = replace(before, has_open_floor=True)
     floors = (
         Chain((Name(name), _ZERO), (">=",))
         for name, each in symbols.items()

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
 
+from symqueue.algebra.conditions import Condition, all_of
 from symqueue.algebra.rational import Symbol, Value
-from symqueue.errors import NeedsNumber
+from symqueue.errors import NeedsNumber, SymqueueError
+from symqueue.formula.evaluation import lookup
 from symqueue.formula.evaluation.namespace import Definition, Namespace
 from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.expression import tree_of
@@ -34,6 +36,17 @@ class Instance:
 
     def scope(self, **settings: object) -> Scope:
         return Scope(self.namespace, checking=True, indices=self.indices).fresh(**settings)
+
+    def needs_of(self, model: str) -> Condition:
+        """What a model needs in order to exist, such as stability."""
+        scope = self.scope()
+        try:
+            system = lookup.system(scope, model)
+            scope.notes.absorb(system.scope.notes)
+            system.admit(scope)
+        except SymqueueError:
+            pass  # it is met again, and reported, if the claim asks for a quantity that it affects
+        return all_of(scope.notes.assumed)
 
     def bound(self, values: Mapping[str, Value]) -> "Instance":
         """With some names fixed. Fixing a constant or a parameter rebuilds the model."""

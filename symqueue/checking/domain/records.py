@@ -25,6 +25,7 @@ class SymbolDomain:
     whole: Wholeness | None = None
     named_by: Node | None = None  # the relation that admits zero or negative values
     is_doubtful: bool = False  # its author may still have meant positive values only
+    has_open_floor: bool = False  # its lower bound may be negative, and so may have been meant
 
     @property
     def symbol(self) -> Symbol:

@@ -14,11 +14,13 @@ from symqueue.algebra.decide.signs import evident_signs
 from symqueue.algebra.rational import (
     RationalFunction,
     Symbol,
+    Value,
     is_number,
     parts,
     symbols_of,
     variables_of,
 )
+from symqueue.algebra.unknowns import as_variable
 from symqueue.checking.domain.goals import asks_a_model
 from symqueue.checking.domain.records import Sign
 from symqueue.errors import SymqueueError
@@ -73,6 +75,31 @@ def named_by_condition(condition: Node, scope: Scope) -> Iterator[Naming]:
     for comparison in _comparisons(condition):
         yield from _named(comparison, scope)
     yield from named_by_claim(condition, scope)
+
+
+class Floor(NamedTuple):
+    """A lower bound on a symbol that may have either sign, as in s > λ - μ."""
+
+    name: str
+    bound: Value
+    relation: Node
+
+
+def floors_in(condition: Node, scope: Scope) -> Iterator[Floor]:
+    """The lower bounds in a condition whose sign is not evident."""
+    for left, operator, right, written, _ in _comparisons(condition):
+        name, bound = (left, right) if operator[0] == ">" else (right, left)
+        if operator[0] not in "<>" or not isinstance(name, Name):
+            continue
+        if asks_a_model(name, scope.namespace) or asks_a_model(bound, scope.namespace):
+            continue
+        try:
+            symbol, value = as_variable(scope.number(name)), scope.number(bound)
+        except SymqueueError:
+            continue  # it compares sets or labels, or the judge will report its fault
+        is_open = {-1, 1} <= evident_signs(value)
+        if is_open and isinstance(symbol, Symbol) and symbol not in symbols_of(value):
+            yield Floor(symbol.name, value, written)
 
 
 def _bindings(node: Over, scope: Scope) -> list[Scope]:

@@ -26,8 +26,7 @@ from symqueue.algebra.rational import (
     variables_of,
 )
 from symqueue.checking.domain.instances import Instance
-from symqueue.errors import NeedsNumber, SymqueueError, TooLarge, Undefined
-from symqueue.formula.evaluation import lookup
+from symqueue.errors import NeedsNumber, TooLarge, Undefined
 from symqueue.formula.evaluation.scope import Point
 
 
@@ -114,7 +113,7 @@ def _solution(equation: Relation) -> tuple[Symbol, Value] | None:
 
 def needed_by(models: Iterable[str], instance: Instance) -> Region:
     """The region that some models' own equations leave, such as that shares sum to 1."""
-    needs = [part for name in models for part in conjuncts(_needs(instance, name))]
+    needs = [part for name in models for part in conjuncts(instance.needs_of(name))]
     equations = tuple(part for part in needs if isinstance(part, Relation) and part.op == "=")
     return _with_needs(Region().given(all_of(equations)), all_of(needs), equations)
 
@@ -138,14 +137,3 @@ def _with_needs(region: Region, needs: Condition, equations: tuple[Condition, ..
 
 def _put_in(condition: Condition, values: Mapping[Symbol, Value], facts: Facts) -> Condition:
     return rewrite(condition, lambda part: facts.compare(substitute(part.value, values), part.op))
-
-
-def _needs(instance: Instance, model: str) -> Condition:
-    scope = instance.scope()
-    try:
-        system = lookup.system(scope, model)
-        scope.notes.absorb(system.scope.notes)
-        system.admit(scope)
-    except SymqueueError:
-        pass  # it is met again, and reported, if the claim asks for a quantity that it affects
-    return all_of(scope.notes.assumed)

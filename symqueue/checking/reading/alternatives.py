@@ -19,7 +19,7 @@ from symqueue.formula.expression import name_tree
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import as_binder, full_name
 from symqueue.formula.syntax.qualifiers import is_index
-from symqueue.formula.tree import INFINITY, Chain, Name, Node, Number, Statement, walk
+from symqueue.formula.tree import INFINITY, Chain, Name, Neg, Node, Number, Statement, walk
 
 _PI, _ZERO = Name("pi"), Number("0")
 
@@ -82,7 +82,12 @@ def stronger_readings(
         statements = tuple(_with_real_ranges(statement, lettered) for statement in whole)
         choice = f"for whole {names} (so read by the letter alone)"
         yield Alternative(f"{names} may be any real number", statements, space, choice)
-    symbols = (each for domain in domains for each in domain.symbols.values())
+    symbols = [each for domain in domains for each in domain.symbols.values()]
+    if floored := {x.name: x for x in symbols if x.has_open_floor and x.sign == "positive"}:
+        names = " and ".join(floored)
+        lines = [Chain((Neg(INFINITY), name_tree(name), INFINITY), ("<", "<")) for name in floored]
+        statements = tuple(_given(statement, lines) for statement in whole)
+        yield Alternative(f"{names} may be negative", statements, space, f"for positive {names}")
     if thresholds := {each.name: each for each in symbols if each.whole == "threshold"}:
         names = " and ".join(thresholds)
         intervals = [
@@ -116,7 +121,7 @@ def weaker_readings(
 
 
 def _supposed(claim: Claim, reading: Reading, space: Namespace) -> tuple[Statement, ...]:
-    """The statements with each doubtful equation as a condition, if there is such an equation."""
+    """The statements with each doubtful relation as a condition, if there is such a relation."""
     if claim.formula.text is None or sum(len(s.parts) for s in reading.statements) < 2:
         return ()
     try:

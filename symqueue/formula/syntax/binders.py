@@ -13,6 +13,7 @@ from symqueue.formula.tree import (
     Add,
     Apply,
     Binder,
+    Call,
     Chain,
     Logic,
     Name,
@@ -23,6 +24,7 @@ from symqueue.formula.tree import (
     Vector,
     integer,
     is_condition,
+    walk,
 )
 
 _MIRROR = {">": "<", ">=": "<="}
@@ -40,9 +42,9 @@ def _spelt(base: str, subscripts: tuple[Node, ...]) -> str:
 
 
 def group_lists(items: Sequence[Node]) -> list[Node]:
-    """Rejoin what commas have parted: `i, j in S` and `n = 0, 1, ..., K`."""
+    """Rejoin what commas have parted: `i, j in S`, `n = 0, 1, ..., K` and `0 < p, q < 1`."""
     grouped: list[Node] = []
-    rest = list(reversed(items))
+    rest = list(reversed(share_intervals(items)))
     while rest:
         item = rest.pop()
         if (
@@ -66,6 +68,31 @@ def group_lists(items: Sequence[Node]) -> list[Node]:
                 item = Chain((Vector(tuple(names)), item.operands[1]), ("in",), at=item.at)
         grouped.append(item)
     return grouped
+
+
+def share_intervals(items: Sequence[Node]) -> list[Node]:
+    """The items, with `0 < p, q < 1` as `0 < p < 1, 0 < q < 1`. The lower end is a number."""
+    found: list[Node] = []
+    for item in items:
+        start = len(found)
+        while start and isinstance(found[start - 1], Name):
+            start -= 1
+        match found[start - 1] if start else None, item:
+            case (
+                Chain((low, Name() as first), ("<" | "<=" as opening,)),
+                Chain((Name() as last, high), ("<" | "<=" as closing,)),
+            ) if _is_constant(low) and first != last and first not in walk(high):
+                names = (first, *found[start:], last)
+                found[start - 1 :] = (
+                    Chain((low, name, high), (opening, closing), at=name.at) for name in names
+                )
+            case _:
+                found.append(item)
+    return found
+
+
+def _is_constant(node: Node) -> bool:
+    return not any(isinstance(part, Name | Call) for part in walk(node))
 
 
 def share_bounds(items: Sequence[Node]) -> list[Node]:

@@ -10,7 +10,12 @@ from typing import Literal
 
 from symqueue.formula.counts import INDEX_LETTERS
 from symqueue.formula.names import Vocabulary
-from symqueue.formula.syntax.binders import as_binder, full_name, group_lists, share_bounds
+from symqueue.formula.syntax.binders import (
+    as_binder,
+    full_name,
+    group_lists,
+    share_bounds,
+)
 from symqueue.formula.syntax.characters import unreadable
 from symqueue.formula.syntax.cursor import Cursor
 from symqueue.formula.syntax.dots import DOTS
@@ -60,10 +65,10 @@ def finished(parser: Parser, node: Node) -> Node:
 def read_statements(parser: Parser, supposing: bool = False) -> tuple[Statement, ...]:
     """The claims of a line, each with what restricts it.
 
-    With `supposing`, an equation that could be either a claim or a condition is a condition.
+    With `supposing`, a relation that could be either a claim or a condition is a condition.
     """
-    clauses = list(_clauses(parser))
     vocabulary = parser.vocabulary
+    clauses = _with_listed_hypotheses(list(_clauses(parser)), vocabulary)
     leading = [clause for role, clause in clauses if role == "leading"]
     groups: list[tuple[list[Node], list[Node]]] = [([], [*leading])]
     for role, clause in clauses[len(leading) :]:
@@ -78,6 +83,24 @@ def read_statements(parser: Parser, supposing: bool = False) -> tuple[Statement,
         else:
             parts.append(clause)
     return tuple(_statement(*group, vocabulary) for group in groups)
+
+
+def _with_listed_hypotheses(
+    clauses: list[tuple[Role, Node]], vocabulary: Vocabulary
+) -> list[tuple[Role, Node]]:
+    """The clauses, with the bounds that open `a < b, b < c => a < c` in its hypothesis."""
+    for place, (role, clause) in enumerate(clauses):
+        if place and role == "open" and isinstance(clause, Logic) and clause.operator == "=>":
+            hypothesis, conclusion = clause.operands
+            listed = [*(each for _, each in clauses[:place]), hypothesis]
+            bounds = share_bounds(group_lists(listed))
+            all_of_them = Logic("and", tuple(bounds), at=bounds[0].at)
+            joined = replace(clause, operands=(all_of_them, conclusion))
+            return [(role, joined), *clauses[place + 1 :]]
+        is_bound = isinstance(clause, Name) or _is_bound(clause)
+        if role != "open" or not is_bound or _asks_the_model(clause, vocabulary):
+            break
+    return clauses
 
 
 def read_conditions(parser: Parser) -> tuple[Node, ...]:
@@ -174,7 +197,10 @@ def _restricts(
     )
     after_equation = isinstance(parts[-1], Chain) and "=" in parts[-1].operators
     once = isinstance(subject, Name) and names.count(subject) == 1
-    return role == "listed" or index or bound or (after_equation and (once or len(names) == 1))
+    bounds_a_symbol = once and not _is_bound(clause) and subject in walk(parts[-1])
+    if role == "listed" or index or bound or bounds_a_symbol:
+        return True
+    return after_equation and (once or len(names) == 1)
 
 
 def _names(node: Node) -> list[Name]:
@@ -214,6 +240,8 @@ def _is_known(name: Name, vocabulary: Vocabulary) -> bool:
 
 
 def _could_be_supposed(role: Role, clause: Node, vocabulary: Vocabulary) -> bool:
+    if _is_bound(clause):
+        return not _asks_the_model(clause, vocabulary)
     if not isinstance(clause, Chain) or clause.operators != ("=",):
         return False
     return role == "explaining" or not _asks_the_model(clause, vocabulary)

@@ -37,6 +37,7 @@ class Clause:
     tokens: list[Token]
     units: dict[int, str] = field(default_factory=dict)  # by the offset of the token before them
     doubt: str = ""
+    implies: bool = False  # an arrow follows it
 
 
 @dataclass
@@ -402,6 +403,8 @@ class _Collector:
         if kind is None:
             listed = current is not None and current.kind in ("condition", "where", "remark")
             kind = current.kind if current and listed and ";" not in signs else "open"
+        if current and "=>" in signs:
+            current.implies = True
         self.current = Clause(kind, self.waiting + tokens)
         self.waiting = []
         self.row.clauses.append(self.current)

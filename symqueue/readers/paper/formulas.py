@@ -10,6 +10,7 @@ from symqueue.errors import SymqueueError
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.names import GREEK, Vocabulary
 from symqueue.formula.source import Source
+from symqueue.formula.syntax.binders import share_intervals
 from symqueue.formula.syntax.characters import Token
 from symqueue.formula.syntax.macros import expand
 from symqueue.formula.syntax.paper.habits import habits_of, respelt
@@ -116,7 +117,7 @@ class Formulas:
                     trees += reader.conditions(clause.tokens)
         except SymqueueError:
             return []
-        return trees
+        return share_intervals(trees)
 
     def note_declarations(self, math: Math, namespace: Namespace, mentions: Mentions) -> None:
         """Note the names that a formula puts in a set of numbers or matrices, or gives a law."""

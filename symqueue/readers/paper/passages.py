@@ -292,7 +292,7 @@ class PassageReader:
             is_trailing = re.fullmatch(r"\W*otherwise\s*[.;]", sentence)
             if self.branches.conditions and not is_trailing:
                 conditions += self.branches.otherwise(is_exact="$" not in sentence[turn.end() :])
-        lines = self._lines(math)
+        lines = self._lines(math, pending.makes_a_claim)
         for line, contents in lines:
             claim = pending.applied(_claim(math, line, alone=len(lines) == 1))
             formulas = self._linked(contents.formulas)
@@ -320,13 +320,14 @@ class PassageReader:
         if _FULL_STOP.search(math.text):
             self.passages.append(Release())
 
-    def _lines(self, math: Math) -> list[tuple[Line, Contents]]:
+    def _lines(self, math: Math, is_demanded: bool) -> list[tuple[Line, Contents]]:
         """The rows of a display. One whose very structure is broken is one unreadable row."""
         try:
             if math.fault:
                 raise Unreadable(math.fault)
             reader, tokens = self.formulas.reader(math, self.namespace)
-            return [(line, reader.contents(line)) for line in lines_of(tokens, len(math.text))]
+            lines = lines_of(tokens, len(math.text))
+            return [(line, reader.contents(line, is_demanded)) for line in lines]
         except SymqueueError as error:
             origin = math.origin(error.offset or 0)
             error.point_at(None, math.text).place = str(origin)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from symqueue.checking.argument.passages import Formula, Member
 from symqueue.errors import SymqueueError
 from symqueue.formula.names import GREEK, Vocabulary
-from symqueue.formula.syntax.binders import full_name
+from symqueue.formula.syntax.binders import full_name, share_intervals
 from symqueue.formula.syntax.characters import Token, unreadable
 from symqueue.formula.syntax.clauses import finished
 from symqueue.formula.syntax.cursor import Cursor
@@ -92,7 +92,12 @@ class RowReader:
     vocabulary: Vocabulary
     usage: Usage
 
-    def contents(self, line: Line) -> Contents:
+    def contents(self, line: Line, is_demanded: bool = False) -> Contents:
+        """The formulas, conditions and remarks of a row.
+
+        If a comment demands that the row hold, an inequality before an arrow is its hypothesis.
+        Elsewhere it is a step of its own.
+        """
         found = Contents([], [], [])
         wheres: list[Formula] = []
         others = len([each for each in line.clauses if each.kind in ("open", "claim")]) > 1
@@ -102,15 +107,18 @@ class RowReader:
                 continue
             is_claim = clause.kind == "claim" or (clause.kind == "open" and not others)
             conditions = [] if is_claim else self.conditions(clause.tokens)
-            if clause.kind == "condition" or (
-                conditions and all(self._restricts(c, clause, found, others) for c in conditions)
-            ):
+            is_hypothesis = is_demanded and clause.implies and all(map(_is_bound, conditions))
+            restricts = is_hypothesis or all(
+                self._restricts(c, clause, found, others) for c in conditions
+            )
+            if clause.kind == "condition" or (conditions and restricts):
                 found.conditions += [each for each in conditions if not isinstance(each, Name)]
             elif clause.kind == "where" and _related(clause):
                 wheres.append(replace(self.formula(clause, line), defines=True))
             elif clause.kind != "where" and (_related(clause) or len(line.clauses) == 1):
                 found.formulas.append(self.formula(clause, line))
         found.formulas[:0] = reversed(wheres)
+        found.conditions = share_intervals(found.conditions)
         return found
 
     def _parser(self, tokens: list[Token], end: int, loose_slash: bool = False) -> PaperParser:
@@ -133,7 +141,7 @@ class RowReader:
         subject = tree.operands[0]
         index = isinstance(subject, Name) and full_name(subject) in INDEX_LETTERS
         earlier = [formula.tree for formula in found.formulas if formula.tree]
-        if picks_an_index(tree, earlier):
+        if picks_an_index(tree, earlier) or self._fixes_parameters(tree, earlier):
             return True
         if tree.operators == ("=",):
             names = [node for node in walk(tree.operands[1]) if isinstance(node, Name)]
@@ -149,6 +157,12 @@ class RowReader:
         simple = all(type(node).__name__ != "Add" for node in nodes) or index
         after_equation = bool(earlier) and "=" in earlier[-1].operators
         return clause.kind == "where" or after_equation or (simple and (bool(earlier) or index))
+
+    def _fixes_parameters(self, tree: Chain, earlier: list[Chain]) -> bool:
+        """Whether a relation is among a model's parameters, and follows a formula for a result."""
+        names = {full_name(node) for node in walk(tree) if isinstance(node, Name)}
+        has_result = any(self._is_result(node) for each in earlier for node in walk(each))
+        return has_result and bool(names) and names <= self.vocabulary.parameters
 
     def _is_result(self, node: Node) -> bool:
         if not isinstance(node, Name):
@@ -268,6 +282,10 @@ def _has_a_comma(token: Token, text: str) -> bool:
 
 def _related(clause: Clause) -> bool:
     return bool(relation_places(clause.tokens))
+
+
+def _is_bound(tree: Node) -> bool:
+    return isinstance(tree, Chain) and {*_ORDERINGS, "in"}.issuperset(tree.operators)
 
 
 def _has_names(tree: Node) -> bool:

@@ -1,11 +1,12 @@
 """The attempts to prove one equation, each with more of the context than the one before."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 from symqueue.algebra.conditions import Condition, Relation, negate, relations
+from symqueue.algebra.decide.signs import Facts
 from symqueue.algebra.rational import Symbol, Variable, all_variables, variables_of
 from symqueue.algebra.unknowns import key_of, leaves
 from symqueue.checking.argument.context.context import Context
@@ -160,7 +161,8 @@ class Attempts:
         provisos = [
             c for c in provisos if comparison.reduced_condition(c) is not True and not _is_idle(c)
         ]
-        exceptions = dict.fromkeys(tree_of(negate(c)) for c in provisos if c is not True)
+        needed = [c for c in provisos if c is not True and not _follows_from_another(c, provisos)]
+        exceptions = dict.fromkeys(tree_of(negate(c)) for c in needed)
         return Finding(
             verdict,
             detail,
@@ -168,6 +170,14 @@ class Attempts:
             tuple(dict.fromkeys((*cases_among(facts), *comparison.view.presumed))),
             tuple(exceptions)[:_MOST_EXCEPTIONS],
         )
+
+
+def _follows_from_another(proviso: Condition, provisos: Sequence[Condition]) -> bool:
+    """Whether a proviso such as r != 1 adds nothing to another, such as r < 1."""
+    if not isinstance(proviso, Relation) or proviso.op != "!=":
+        return False
+    bounds = (each for each in provisos if isinstance(each, Relation) and each.op == ">")
+    return any(Facts([bound]).settle(proviso) is True for bound in bounds)
 
 
 def _is_idle(proviso: Condition) -> bool:

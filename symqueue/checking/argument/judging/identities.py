@@ -22,6 +22,7 @@ from symqueue.formula.tree import (
     Node,
     Number,
     Over,
+    Provenance,
     SetOf,
     Statement,
     Text,
@@ -85,8 +86,19 @@ def _inlined(attempts: Attempts, tree: Node, used: dict[Fact, None]) -> Node:
     return tree
 
 
-def as_a_claim(attempts: Attempts) -> Finding | None:
-    """The verdict on the step as an identity or inequality in its symbols, if it is one."""
+def hole_in_its_range(attempts: Attempts, proof: Finding) -> Finding | None:
+    """The refutation of a claim whose proof leaves out a part of the range that it states."""
+    if not (attempts.link.row.is_claim and attempts.link.conditions and proof.exceptions):
+        return None
+    finding = as_a_claim(attempts, is_stated=True)
+    return finding if finding and finding.verdict == "refuted" else None
+
+
+def as_a_claim(attempts: Attempts, is_stated: bool = False) -> Finding | None:
+    """The verdict on the step as an identity or inequality in its symbols, if it is one.
+
+    With `is_stated`, the author answers for the whole range of the row's own conditions.
+    """
     link, kinds = attempts.link, attempts.context.kinds
     used: dict[Fact, None] = {}
     view = attempts.view.varied()
@@ -116,6 +128,10 @@ def as_a_claim(attempts: Attempts) -> Finding | None:
         if _is_signed(attempts, name)
     ]
     statement = unplaced(Statement((step,), tuple(ranges), tuple(conditions)))
+    if is_stated:
+        own = [_inlined(attempts, c, used) for c in link.conditions]
+        origins: list[Provenance] = ["formula" if c in own else "context" for c in conditions]
+        statement = replace(statement, origins=tuple(origins))
     with metered(1000 if link.row.is_claim or ranges else 0.5):
         result = check_claim(Claim(Source(statement)), Namespace().declare(symbols))
     if result.verdict == "unreadable":

@@ -178,7 +178,8 @@ def _equation(attempts: Attempts, candidate: Fact) -> Ruling:
         return Ruling(Finding(DEFINED, f"it agrees with {old[0].reference.name}"))
     is_unheard_of = side is not None and not old and not _is_mentioned(attempts, candidate)
     if not is_unheard_of and (ruling := _proof(attempts, None if old else side)):
-        return ruling
+        hole = identities.hole_in_its_range(attempts, ruling.finding)
+        return Ruling(hole) if hole else ruling
     if attempts.is_void and attempts.obstacle:
         return Ruling(Finding("undecided", attempts.obstacle.message))
     if link.row.is_claim:

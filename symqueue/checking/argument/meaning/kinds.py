@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from symqueue.algebra.rational import Symbol
-from symqueue.checking.argument.meaning.signs import signed_names
+from symqueue.checking.argument.meaning.signs import signed_by_conditions, signed_names
 from symqueue.checking.argument.passages import Paper
 from symqueue.formula.counts import likely_counts_in
 from symqueue.formula.names import GREEK
@@ -63,6 +63,12 @@ class Kinds:
         free = name in self.signed or name in self.from_zero or Key(name, False) in self.random
         return Symbol(name, positive=not free, integer=name in self.integers)
 
+    def is_positive_family(self, base: str) -> bool:
+        """Whether the members of a family are positive, as rates such as λ_j are."""
+        letter = letter_of(base)
+        is_signed = any(name.startswith(f"{base}_") for name in self.signed)
+        return letter in GREEK and letter != "pi" and not is_signed
+
     def is_matrix(self, node: Name | Unknown) -> bool:
         if node.base.startswith(("bold(", "vec(")) or "(bold(" in node.base:
             return is_capital(node.base) or not node.subscripts
@@ -72,6 +78,7 @@ class Kinds:
 def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
     """The kinds that a paper's prose gives, and that the places of names in its formulas show."""
     indices, signed, found = set(INDEX_LETTERS), {*paper.signed, *paper.complex}, {*paper.matrices}
+    signed.update(signed_by_conditions(paper))
     random = {Key(name, subscripted) for name in paper.random for subscripted in (False, True)}
     counts: set[str] = set()
     scripts: set[str] = set()

@@ -16,6 +16,7 @@ from symqueue.algebra.rational import (
     Symbol,
     Value,
     all_variables,
+    is_number,
     of_variable,
     tidy,
     total,
@@ -23,7 +24,13 @@ from symqueue.algebra.rational import (
 )
 from symqueue.algebra.unknowns import HOLE, Form, Nature, unknown
 from symqueue.checking.argument.meaning import chance, matrices
-from symqueue.checking.argument.meaning.kinds import MOMENTS, Kinds, key_of_name, letter_of
+from symqueue.checking.argument.meaning.kinds import (
+    MOMENTS,
+    Kinds,
+    is_capital,
+    key_of_name,
+    letter_of,
+)
 from symqueue.errors import NeedsNumber, Undefined, Unreadable
 from symqueue.formula.evaluation import operations, values
 from symqueue.formula.evaluation.namespace import Namespace
@@ -180,19 +187,19 @@ class PaperScope(Scope):
         return self._structure(node)
 
     def _product(self, factors: tuple[Node, ...]) -> Value:
-        """Beside a matrix, a bare π is a vector."""
+        """A product. Beside a matrix, a bare π or a capital that is no count may be one too."""
         found = list(map(self.operand, factors))
-        if _PI.intersection(factors) and any(
-            not isinstance(x, tuple) and matrices.has_matrix(x) for x in found
-        ):
-            pairs = zip(factors, found, strict=True)
-            found = [
-                matrices.word(x)
-                if f in _PI and not isinstance(x, tuple) and not matrices.has_matrix(x)
-                else x
-                for f, x in pairs
-            ]
+        if any(not isinstance(x, tuple) and matrices.has_matrix(x) for x in found):
+            found = list(map(self._beside_a_matrix, factors, found))
         return reduce(matrices.multiply, found)
+
+    def _beside_a_matrix(self, factor: Node, value: Value) -> Value:
+        if isinstance(value, tuple) or is_number(value) or matrices.has_matrix(value):
+            return value
+        is_capital_name = isinstance(factor, Name) and is_capital(factor.base)
+        if factor in _PI or (is_capital_name and not is_integer(value)):
+            return matrices.word(value)
+        return value
 
     def holds_chance(self, value: Value) -> bool:
         """Whether a value holds a random variable."""
@@ -222,9 +229,9 @@ class PaperScope(Scope):
             template += f"({before} | {after})" if after else f"({before})"
             arguments += map(self.argument, node.arguments)
         if arguments or isinstance(node, Unknown):
-            letter = letter_of(node.base)
             random = key_of_name(node) in self.kinds.random
-            rate = letter in GREEK and letter != "pi" and isinstance(node, Name) and not random
+            is_member = isinstance(node, Name) and not random
+            rate = is_member and self.kinds.is_positive_family(node.base)
             nature: Nature = "vague" if node.base in ORDERS_OF_GROWTH else "free"
             value = unknown(Form(template, nature, rate, random), arguments)
         elif node.subscripts and key_of_name(node) in self.kinds.random:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from symqueue.errors import Unreadable
 from symqueue.formula.names import GREEK
-from symqueue.formula.syntax.binders import full_name, group_lists
+from symqueue.formula.syntax.binders import full_name, group_lists, share_bounds
 from symqueue.formula.syntax.characters import Token, unreadable
 from symqueue.formula.syntax.dots import DOTS
 from symqueue.formula.syntax.layout import commands
@@ -327,7 +327,7 @@ class PaperParser(NameReader):
         ]
         items = [self.anything(part) for part in self._dotted(joined)]
         try:
-            return group_lists([_without_dots(item) for item in items])
+            return share_bounds(group_lists([_without_dots(item) for item in items]))
         except Unreadable:
             return [verbatim(tokens)]
 
