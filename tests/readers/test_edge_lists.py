@@ -51,6 +51,13 @@ def cycle(a, b, c):
         'from,to,rate,Remarks\na,b,1.5,"fails, 2 a day"\nb,c,2\nc,a,3,\n',
         "from,to,weight,rate\na,b,1,1.5\nb,c,1,2\nc,a,1,3\n",
         ",source,target,weight\n0,a,b,1.5\n1,b,c,2.0\n2,c,a,3.0\n",
+        "0,1,2\n" + ROWS,
+        ",,0\na,a,-1.5\na,c,0.0\n" + ROWS,
+        "level_0,level_1,0\na,a,-1.5\n" + ROWS,
+        "to,from,0\na,a,-1.5\nb,a,1.5\nc,b,2\na,c,3\n",
+        "index,variable,value\na,a,-1.5\n" + ROWS,
+        '"","Var1","Var2","Freq"\n"1","a","b",1.5\n"2","b","c",2\n"3","c","a",3\n',
+        "Zielzustand;Ausgangszustand;Intensität\nb;a;1,5\nc;b;2\na;c;3\n",
         ",0,1,2\n0,a,b,1.5\n1,b,c,2.0\n2,c,a,3.0\n",
         '"","from","to","rate"\n"1","a","b",1.5\n"2","b","c",2\n"3","c","a",3\n',
         '"from","to","rate"\n"1","a","b",1.5\n"2","b","c",2\n"3","c","a",3\n',
@@ -86,6 +93,11 @@ def test_what_networkx_writes(tmp_path, states, delimiter, write):
 def test_what_numpy_writes(tmp_path, options):
     np.savetxt(path := tmp_path / "q.csv", [[0, 10, 1.5], [10, 2, 2], [2, 0, 3]], **options)
     assert edges_of(path) == cycle(0, 10, 2)
+
+
+def test_the_numbers_of_a_data_frames_columns_are_no_edge(saved):
+    assert edges_of(saved("0,1,2\n0.0,1.0,1.5\n1.0,2.0,2.0\n2.0,0.0,3.0\n")) == cycle(0, 1, 2)
+    assert edges_of(saved("0 1 2\n1 2 3\n2 0 1.5\n")) == cycle(2, 0, 1)
 
 
 def test_an_undirected_edge_goes_both_ways(saved):
@@ -126,6 +138,7 @@ def test_a_model_file_may_name_its_edges(saved):
         (HEADER + ROWS + "a,a,-2\n", "line 5, column 3: .* sums to -1/2"),
         (HEADER + ROWS + ",,4\n", "line 5, column 1: a label is missing"),
         (HEADER, "no edge"),
+        ("0,1,2\n0,1,1.5\n1,2,2.0\n2,0,3.0\n", "line 1: 0,1,2 may be an edge"),
         ("from,to,1/rate\na,b,1\nb,a,2\n", "called rate or weight"),
         ("from,to,rate,unit\na,b,1,1/h\nb,a,2,1/day\n", "line 3, column 4: the units"),
         ("from,to,probability\na,b,1\nb,a,1\n", "called rate or weight"),

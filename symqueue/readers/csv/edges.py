@@ -17,17 +17,21 @@ Edge = tuple[State, State, Source]
 
 # The names of each column, without words such as "state". Those of the first kind go first.
 _SOURCES = (
-    "from|source|src|origin|von|quelle|de|depuis|desde|van|origine|origen",
+    "from|source|src|origin|von|quelle|(ausgangs|start|quell)zustand|de|depuis|desde|van|origine"
+    "|origen",
     "start|current|old|tail|row|i|u|endnodes 1",
+    "var1|level 0|index",  # as R and pandas name them in a matrix that is stacked or melted
 )
 _TARGETS = (
-    "to|target|dst|dest|destination|nach|ziel|vers|à|hacia|naar|cible|destino",
+    "to|target|dst|dest|destination|nach|ziel|(ziel|folge|end)zustand|vers|à|hacia|naar|cible"
+    "|destino",
     "end|next|new|head|col|column|j|v|a|endnodes 2",
+    "var2|level 1|variable",
 )
 _RATES = (
-    "(transition )?(rates?|intensity|taux|tasa|tasso|übergangsrate)( (per|in|pro|1) .*)?",
+    "(transition |übergangs)?(rates?|intensity|intensität|taux|tasa|tasso)( (per|in|pro|1) .*)?",
     r"(?!1 |inverse|log|ln ).*\brates?\b.*|weights?|gewicht",
-    "value|val|q|q ?ij|x|lambda|λ",
+    "value|val|wert|freq|q|q ?ij|x|lambda|λ",
 )
 _MOST_TITLES = 30
 _FILLERS = re.compile(r"\b(state|node|vertex|id|name|zustand|état|estado)\b")
@@ -121,11 +125,21 @@ def _same(row: Row, header: Row) -> bool:
     return [cell.text for cell in filled(row)] == [cell.text for cell in filled(header)]
 
 
+def _with_series_named(header: Row) -> Row:
+    """pandas calls the values of a stacked matrix 0, and may leave its two levels without names."""
+    if len(header) != 3 or header[2].text != "0":
+        return header
+    names = (header[0].text or "level_0", header[1].text or "level_1", "value")
+    return [cell._replace(text=name) for cell, name in zip(header, names, strict=True)]
+
+
 def _under_header(sheet: Sheet) -> tuple[_Columns, list[Row]] | None:
     """The columns and the rows of a list with a header. What stands above that is a title."""
     candidates = [*enumerate(sheet.rows[:_MOST_TITLES]), *((-1, x) for x in sheet.commented[::-1])]
     for at, header in candidates:
         below = sheet.rows[at + 1 :]
+        if at == 0 and len(below) > 3:
+            header = _with_series_named(header)
         usual = len(filled(below[len(below) // 2])) if below else 0
         if len(filled(header)) < 2 or (at < 0 and len(header) != usual):
             continue
@@ -188,8 +202,10 @@ def _without_header(sheet: Sheet) -> tuple[_Columns, list[Row]] | None:
     """Three columns that can be no generator, perhaps beside a data frame's index."""
     rows = without_prose(sheet)
     top = [cell.text for cell in filled(rows[0])]
-    numbered = top == ["0", "1", "2"] and not rows[0][0].text
-    if len(top) == 3 and rows[1:] and (numbered or all(map(_UNNAMED.fullmatch, top))):
+    numbered = top == ["0", "1", "2"]  # as pandas heads the columns that have no names
+    may_be_edge = numbered and rows[0][0].text and {"0", "1"} & _ends(rows[1:])
+    is_header = (numbered and not may_be_edge) or all(map(_UNNAMED.fullmatch, top))
+    if len(top) == 3 and rows[1:] and is_header:
         rows = rows[1:]
     if all(len(filled(row)) == 4 for row in rows) and is_count(_firsts(rows)):
         rows = [[row[0]._replace(text=""), *row[1:]] for row in rows]
@@ -197,7 +213,19 @@ def _without_header(sheet: Sheet) -> tuple[_Columns, list[Row]] | None:
     if len(used) != 3:
         return None
     columns = _Columns(*used)
-    return (columns, rows) if _are_edges([columns.cells(row) for row in rows]) else None
+    if not _are_edges([columns.cells(row) for row in rows]):
+        return None
+    if may_be_edge and sheet.delimiter != " ":
+        raise SymqueueError(
+            "0,1,2 may be an edge or the numbers of the columns; write the header from,to,rate "
+            "above it or in its place",
+            f"line {rows[0][0].line}",
+        )
+    return columns, rows
+
+
+def _ends(rows: list[Row]) -> set[str]:
+    return {cell.text for row in rows for cell in row[:2]}
 
 
 def _are_edges(table: list[Row]) -> bool:
@@ -245,7 +273,7 @@ def _is_units(cells: Row) -> bool:
 def _is_footer(cells: Row, above: list[Row], read: Formulas) -> bool:
     """Whether a last row is a total or a note. One that starts at a state is an edge."""
     source, target, rate = cells
-    states = {cell.text for row in above for cell in row[:2]} - {""}
+    states = _ends(above) - {""}
     if TOTAL.fullmatch(source.text) and target.text in BLANK:
         return True
     if source.text in states:

@@ -47,11 +47,15 @@ def _is_heading(row: Row) -> bool:
 
 
 def _with_one_header(table: list[Row]) -> list[Row]:
-    """A labelled table without headings above its header, or a row of units below it."""
+    """A labelled table without headings above its header, or a row of units below it.
+
+    Where pandas writes a heading, it puts the name of the index in a row of its own there.
+    """
     for top in range(min(3, len(table) - 2)):
         header, units, *rest = table[top:]
         has_units = not units[0].text and not any(is_number(cell.text) for cell in units)
-        body = rest if has_units else [units, *rest]
+        names_the_index = not filled(units[1:]) and units[0].text not in (x.text for x in header)
+        body = rest if has_units or (top and names_the_index) else [units, *rest]
         is_headed = not _is_diagonal(header[0]) and all(map(_is_heading, table[:top]))
         labelled = sorted(row[0].text for row in body) == sorted(x.text for x in header[1:])
         if is_headed and labelled and all(row[0].text[:1].isalnum() for row in body):
@@ -84,6 +88,8 @@ def _without_totals(table: list[Row], delimiter: str) -> list[Row]:
     below = height > 2 and bool(TOTAL.fullmatch(table[-1][0].text))
     beside = width > 2 and bool(TOTAL.fullmatch(table[0][-1].text))
     size = Formulas((cell for row in table for cell in row), delimiter).size
+    if min(height, width) > 2 and table[-1][0].text == table[0][-1].text == "All":
+        below = beside = (size(table[-1][-1]) or 0) > 0  # the margins that pandas adds
     if below and beside:
         lines = [*table[1:-1], *list(map(list, zip(*table, strict=True)))[1:-1]]
         corner = size(table[-1][-1])
@@ -112,10 +118,10 @@ def _labels_first(table: list[Row]) -> list[Row]:
     for k, (_, *cells) in enumerate(zip(*table, strict=True)):
         names = {cell.text.casefold() for cell in cells}
         if len(names) == len(cells) > 1 and names <= {*heads[:k], *heads[k + 1 :]} - {""}:
-            if k == 0:
+            if k == 0 and len(heads) <= len(cells) + 1:
                 return table
             others, side = [j for j in range(len(heads)) if j != k], [row[0] for row in table[1:]]
-            if heads[0] not in names and (is_count(side) or len(filled(side)) == 1):
+            if k and heads[0] not in names and (is_count(side) or len(filled(side)) == 1):
                 others.remove(0)
             if {heads[j] for j in others} == names and len(others) == len(names):
                 return [[row[j] for j in (k, *others)] for row in table]
@@ -132,12 +138,13 @@ def _generator_layout(table: list[Row]) -> tuple[list[State], list[State], list[
         return [*range(height)], [*range(width)], table
     if height == width > 1:
         return *_both_labels(table), [row[1:] for row in table[1:]]
-    if height == width + 1 and _may_be_labels(table[0]):
+    if height == width + 1 and _may_be_labels(table[0], table[1:]):
         states = labels(table[0], state_label)
         return states, states, table[1:]
-    if width == height + 1 and _may_be_labels([row[0] for row in table]):
-        states = labels([row[0] for row in table], state_label)
-        return states, states, [row[1:] for row in table]
+    side, body = [row[0] for row in table], [row[1:] for row in table]
+    if width == height + 1 and _may_be_labels(side, body):
+        states = labels(side, state_label)
+        return states, states, body
     raise SymqueueError(
         f"a generator is square, apart from its labels, but this table has {height} rows and "
         f"{width} columns; a row without entries needs a 0, and a list of edges the header "
@@ -165,9 +172,11 @@ def _refuse_strays(table: list[Row]) -> None:
         raise SymqueueError(f'the {kind} "{strays[0].text}" has no {other}', strays[0].place)
 
 
-def _may_be_labels(cells: Row) -> bool:
+def _may_be_labels(cells: Row, square: list[Row]) -> bool:
+    """Any whole numbers may label a square whose diagonal is given, since its sums are checked."""
     entries = [c for c in cells if not c.text or c.text[0] == "-" or is_number(c.text)]
-    return not entries or is_count(cells)
+    has_diagonal = all(re.match("-.", row[k].text) for k, row in enumerate(square))
+    return not entries or is_count(cells) or (has_diagonal and all(c.text.isdigit() for c in cells))
 
 
 def _letters(label: str) -> str:

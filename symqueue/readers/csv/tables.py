@@ -13,7 +13,8 @@ from symqueue.readers.csv.sheets import Cell, Row, Sheet, filled
 Label = TypeVar("Label")
 
 TOTAL = re.compile(
-    r"((row|column|grand)[ _]?)?((sum|total)s?|summe|gesamt|somme|suma|totale|totaal):?", re.I
+    r"((row|column|grand)[ _]?)?((sum|total)s?|summe|gesamt(ergebnis)?|somme|suma|totale|totaal):?",
+    re.I,
 )
 _MARKS = ("x", "y", "n", "yes", "no", "true", "false")  # entries of a table of skills
 
