@@ -118,6 +118,8 @@ def test_frames(read):
         ("\\begin{align} a \\\\\n\n b \\end{align}", [r"a \\ b"]),
         ("\\[ a % \\]\n b \\]", ["a b"]),
         (r"a\\[2pt] \url{x%y} \[a\] \lstinline|%| \[b\] \verb+$%+ \href{a%b}{c} \[c\]", [*"abc"]),
+        (r"\url|x%y| \[a\] \path+%+ \[b\]", ["a", "b"]),
+        (r"\appto\frac{0} \patchcmd{\section}{a}{b}{}{} \[\frac12\]", [r"\frac12"]),
         (r"\begin{lstlisting} \[ 1 \] % \end{lstlisting} \[a\]", ["a"]),
         (r"\begin{comment} \[ 1 \] { \end{comment} \[a\]", ["a"]),
         (r"\excludecomment{draft} \begin{draft} \[ 1 \] \end{draft} \[a\]", ["a"]),

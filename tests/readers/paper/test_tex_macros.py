@@ -35,6 +35,15 @@ PROGRAMS = [
      r"\frac1{1}"),
     (r"\let\oldfrac\frac \renewcommand\frac[2]{\oldfrac{#2}{#1}} \[\frac ab\]", r"\frac{b}{a}"),
     (r"\let\t\phi \let\phi\varphi \let\varphi\t \[ \phi\varphi \]", r"\varphi\phi"),
+    (r"\def\n{1}\def\m{} \appto\n{+2} {\preto\n{0} \gappto\m{3}} \preto\n{4} \[\n\m\]", "41+23"),
+    (r"\def\n{1} \makeatletter{\g@addto@macro\n{+2}}\makeatother \[ \n \]", "1+2"),
+    (r"\def\n{1} \def\k{2} \eappto\n{\k} \def\k{3} \[ \n \]", "12"),
+    (r"\def\f#1{#1+1+1} \patchcmd\f{+1}{-2}{\def\k{a}}{\def\k{b}} \[ \f x\k \]", "x-2+1a"),
+    (r"\def\n{1} \patchcmd\n{2}{3}{\def\k{a}}{\def\k{b}} \[ \n\k \]", "1b"),
+    (r"\def\f#1{#1} \apptocmd\f{+#1}{}{} \pretocmd\f{2}{}{} \[ \f x \]", "2x+x"),
+    (r"\def\n{1} \csdef{n}{2} \letcs\k{n} \csletcs{m}{n} {\csgdef{n}{3}} \[\k\m\csuse{n}\]",
+     "223"),
+    (r"\def\n{1} \undef\n \providecommand\n{2} \[ \n \]", "2"),
     (r"\def\p(#1,#2){#2-#1} \[ \p(a+b,{c,d}) \]", "c,d-a+b"),
     (r"\def\p#1\stop#2{#2#1} \def\q#1#{#1-} \[ \p ab\stop c \q x{y} \]", "cab x-{y}"),
     (r"\def\make#1{\def\made##1{#1##1}} \make a \[ \made b \]", "ab"),
@@ -147,6 +156,15 @@ def test_pdflatex_sets_the_same_from_the_expansion(tmp_path, program):
 def test_packages_bring_their_macros(tmp_path, package, typed, expected):
     (display,) = read(tmp_path, rf"\usepackage{{{package}}}\[{typed}\]").pieces
     assert tokens(display.text) == tokens(expected)
+
+
+@pytest.mark.parametrize(
+    "command", [r"\pgfmathsetmacro{\n}{1+2}", r"\FPeval\n{1+2}", r"\chardef\n=51"]
+)
+def test_a_macro_that_is_computed_anew_loses_its_old_text(tmp_path, command):
+    pieces = read(tmp_path, rf"\def\n{{2}} {command} \[ \n = 2 \]").pieces
+    assert [piece.text for piece in pieces if isinstance(piece, Math)] == [r"\n = 2"]
+    assert any(r"gives \n is not worked out" in p.message for p in pieces if isinstance(p, Gap))
 
 
 def test_characters_know_where_they_were_typed(tmp_path):

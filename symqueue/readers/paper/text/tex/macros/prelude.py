@@ -6,6 +6,11 @@ LATEX = r"""
 \def\@firstofone#1{#1} \def\@firstoftwo#1#2{#1} \def\@secondoftwo#1#2{#2}
 \def\@gobble#1{} \def\@gobbletwo#1#2{}
 \def\@namedef#1{\expandafter\def\csname#1\endcsname} \def\@nameuse#1{\csname#1\endcsname}
+\def\@byname#1#2{\expandafter#1\csname#2\endcsname} \let\csuse\@nameuse
+\def\csdef{\@byname\def} \def\csgdef{\@byname\gdef} \def\csedef{\@byname\edef}
+\def\csxdef{\@byname\xdef} \def\cslet{\@byname\let} \def\csappto{\@byname\appto}
+\def\letcs#1#2{\expandafter\let\expandafter#1\csname#2\endcsname}
+\def\csletcs{\@byname\letcs} \def\undef#1{\let#1\@undefined}
 \protected\def\@ifstar#1{\@ifnextchar*{\@firstoftwo{#1}}}
 \protected\def\mathchoice#1#2#3#4{{#1}}
 \protected\def\mathpalette#1#2{{#1\displaystyle{#2}}}

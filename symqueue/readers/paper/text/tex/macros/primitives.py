@@ -6,6 +6,7 @@ from functools import partial
 from symqueue.readers.paper.text.tex.environments import ENVIRONMENTS
 from symqueue.readers.paper.text.tex.expander import Expander, Handler
 from symqueue.readers.paper.text.tex.inclusion import INCLUSIONS
+from symqueue.readers.paper.text.tex.macros.amendments import AMENDMENTS
 from symqueue.readers.paper.text.tex.macros.conditionals import (
     CHOICES,
     CONDITIONALS,
@@ -105,6 +106,7 @@ _EXPANDABLE: dict[str, Handler] = {
 }
 COMMANDS: dict[str, Handler] = {
     **DEFINERS,
+    **AMENDMENTS,
     **CHOICES,
     **ENVIRONMENTS,
     **INCLUSIONS,

@@ -22,14 +22,15 @@ _WORDS = re.compile(r"(?:[^\\%{}$~&\n]++|\n(?![ \t\f\v]*\n))++")
 _DELIMITED = r"(?P<mark>[^A-Za-z\s{}\\*\[])[^\n]{0,1000}?(?P=mark)"
 _BRACED = r"\{(?:[^{}\n]|\{[^{}\n]*+\}){0,1000}+\}"
 _OPTIONS = r"(?:\[[^\]\n]{0,200}\])?"
-_ADDRESS = re.compile(r"\{(?=[^{}\n]*[%$])[^{}\n]*\}")
+_ADDRESS = r"\{(?=[^{}\n]*[%$])[^{}\n]*\}"
 # What follows these commands is not TeX, so that a % or $ in it means nothing.
 _VERBATIM = {
     r"\verb": re.compile(r"\*?(?P<mark>[^A-Za-z\s}])[^\n]{0,1000}?(?P=mark)"),
     r"\Verb": re.compile(rf"\*?{_OPTIONS}{_DELIMITED}"),
     r"\lstinline": re.compile(rf"{_OPTIONS}(?:{_BRACED}|{_DELIMITED})"),
     r"\mintinline": re.compile(rf"{_OPTIONS}{_BRACED}(?:{_BRACED}|{_DELIMITED})"),
-    **dict.fromkeys((r"\url", r"\path", r"\nolinkurl", r"\href"), _ADDRESS),
+    **dict.fromkeys((r"\url", r"\path"), re.compile(rf"{_ADDRESS}|(?=[|!+]){_DELIMITED}")),
+    **dict.fromkeys((r"\nolinkurl", r"\href"), re.compile(_ADDRESS)),
 }
 
 
