@@ -63,6 +63,10 @@ def test_linear_conditions_on_independent_queues(event, holds):
     assert float(sq.BirthDeath(PAIR).Prob(event)) == pytest.approx(expected, abs=1e-13)
 
 
+def test_two_independent_queues_exactly():
+    assert sq.BirthDeath(PAIR).Prob("n_1 + n_2 = 2") == sp.Rational(3, 16)
+
+
 def test_laws_are_in_the_order_of_the_closed_classes():
     chain = sq.Chain(
         edges=[["s", "a", 1], ["a", "b", 1], ["b", "a", 2], ["s", "z", 1]], initial="s"

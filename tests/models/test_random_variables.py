@@ -25,6 +25,7 @@ def tagged_customer(arrival, service, servers, room, population):
     ("name", "servers", "room", "population"),
     [
         ("M/M/1/4", 1, 4, None),
+        ("M/M/2/5", 2, 5, None),
         ("M/M/3", 3, 70, None),
         ("M/M/2/inf/5", 2, 5, 5),
         ("M/M/2/4/6", 2, 4, 6),
@@ -42,6 +43,40 @@ def test_times_agree_with_a_tagged_customers_chain(name, servers, room, populati
         expected = [(first @ expm(moves / 2)).sum(), square - mean**2, 1 - (first @ shifted).sum()]
         found = sq.derive(queue, f"(Prob({time} > 1/2), Var({time}), E(exp(-{time})))")
         assert list(map(float, found)) == pytest.approx(expected)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("name", "sizes", "arrival"),
+    [
+        ("M/M/1", {}, 1),
+        ("M/M/c", {"c": 1}, 1),
+        ("M/M/c", {"c": 4}, 5),
+        ("M/M/1/K", {"K": 1}, 3),
+        ("M/M/1/K", {"K": 5}, 3),
+    ],
+)
+def test_formulas_in_symbols_agree_with_that_chain(name, sizes, arrival):
+    queue, point = sq.Queue(name), {"lambda": arrival, "mu": 2, "t": sp.Rational(1, 3), **sizes}
+    start, generator = tagged_customer(arrival, 2, sizes.get("c", 1), sizes.get("K", 70), None)
+    for time, skipped in (("W", 0), ("Wq", 1)):
+        first, moves = start[skipped:], generator[skipped:, skipped:]
+        means = np.linalg.inv(-moves)
+        expected = {
+            f"Prob({time} > 0)": first.sum(),
+            f"Prob({time} > t)": (first @ expm(moves / 3)).sum(),
+            f"E({time}^2)": 2 * (first @ means @ means).sum(),
+        }
+        for asked, value in expected.items():
+            given = sizes if "K" in sizes and "t" in asked else {}  # that tail has no closed form
+            formula = sq.derive(queue, asked, set=given)
+            assert float(formula.subs(point).doit()) == pytest.approx(value), asked
+
+
+def test_a_sojourn_whose_two_exponents_meet():
+    queue = sq.Queue("M/M/3", arrival=4, service=2)
+    start, generator = tagged_customer(4, 2, 3, 70, None)
+    assert float(queue.Prob("W > 1")) == pytest.approx((start @ expm(generator)).sum())
 
 
 def test_the_service_level_of_a_call_centre():
@@ -69,6 +104,12 @@ def test_means_under_an_operator_are_random_variables(claim, verdict, read_as):
     result = sq.check(claim, MM1)
     assert result.verdict == verdict
     assert result.read_as.startswith(read_as)
+
+
+@pytest.mark.parametrize(("relation", "verdict"), [(">", "proved"), (r"\ge", "refuted")])
+def test_the_wait_has_an_atom_at_zero(relation, verdict):
+    claim = rf"P(W_q {relation} t) = \rho e^{{-(\mu-\lambda)t}}, \quad t \ge 0"
+    assert sq.check(claim, MM1, let={"rho": "lambda/mu"}).verdict == verdict
 
 
 def test_the_rule_holds_in_definitions_and_methods():

@@ -113,7 +113,7 @@ def _leading_factorial(term: Value) -> tuple[int, Value]:
 
 
 def _is_entire(shape: Value, facts: Facts) -> bool:
-    """Whether a shape is a product of powers r^k with r > 0 and of factorials below the line."""
+    """Whether a shape is a product of powers r^k with r ≠ 0 and of factorials below the line."""
     for factor, multiplicity in factors(shape)[1]:
         atom = as_atom(factor)
         if atom is None or atom.function not in ("power", "factorial"):

@@ -52,7 +52,8 @@ class Customer:
     def __init__(self, system: "StationSystem", scope: Scope) -> None:
         self.system = system
         self.scope = replace(scope, facts=scope.facts.given(system.stable(scope=scope)))
-        self.rate, self.servers = system.constants["mu"], system.constants.get("c")
+        self.rate: Value = system.constants["mu"]
+        self.servers: Value = system.constants.get("c")  # None if there is no end of them
         serial = next(_serials)
         self.wait, self.service = (Symbol(f"#index {x} {serial}") for x in ("wait", "service"))
 
