@@ -6,10 +6,10 @@ balls leave open is an error and never a guess.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from flint import arb, fmpq, fmpz
+from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz
 
 from symqueue.errors import Imprecise
 from symqueue.limits import spend
@@ -86,7 +86,7 @@ class Ball:
         return Ball(-self.inside)
 
     def __abs__(self) -> "Ball":
-        return Ball(abs(self.inside))
+        return Ball(abs(self.inside)) if isinstance(self.inside, arb) else max(self, -self)
 
     def __pow__(self, exponent: int) -> "Ball":
         base = self.inside
@@ -99,3 +99,15 @@ class Ball:
 
     def __repr__(self) -> str:
         return f"Ball({self.inside})"
+
+
+def series_product(left: Sequence[Ball], right: Sequence[Ball]) -> list[Ball]:
+    """The first terms of the product of two series, as many as `left` has."""
+    insides = [[term.inside for term in series] for series in (left, right)]
+    fractions = [[x for x in series if isinstance(x, fmpq)] for series in insides]
+    if sum(map(len, fractions)) == len(left) + len(right):
+        exact = fmpq_poly(fractions[0]).mul_low(fmpq_poly(fractions[1]), len(left))
+        return [Ball(exact[n]) for n in range(len(left))]
+    first, second = (arb_poly([*map(arb, series)]) for series in insides)
+    product = first * second
+    return [Ball(product[n]) for n in range(len(left))]

@@ -95,8 +95,8 @@ def gathered(terms: list[Value]) -> list[Value]:
     for term in terms:
         is_ball = holds_ball(term) and all(isinstance(v, Atom) for v in all_variables(term))
         (balls if is_ball else others).append(term)
-    whole = sum(map(ball_of, balls), arb(0))
-    return [*others, enclosed(whole)] if balls and whole.is_finite() else terms
+    joined = sum(map(ball_of, balls), arb(0))
+    return [*others, enclosed(joined)] if balls and joined.is_finite() else terms
 
 
 def enclosure(value: Value, radii: Mapping[Symbol, fmpq]) -> arb:
@@ -132,7 +132,7 @@ def _sum(index: Value, term: Value, *limits: Value, point: Mapping[Symbol, arb])
     (symbol,) = variables_of(index)
     if not (isinstance(symbol, Symbol) and low.is_integer() and high.is_integer() and low <= high):
         return arb("nan")
-    steps = range(int(low.unique_fmpz()), int(high.unique_fmpz()) + 1)
+    steps = range(int(whole(low)), int(whole(high)) + 1)
     within("terms", steps.stop - steps.start, "the number of terms in this sum")
     return sum((ball_of(term, {**point, symbol: arb(k)}) for k in steps), arb(0))
 
@@ -181,6 +181,8 @@ def certified_sign(constant: Value) -> int | None:
             ball = ball_of(constant)
             if ball > 0 or ball < 0:
                 return 1 if ball > 0 else -1
+    if ball.is_finite() and height(constant) > _MOST_BITS:
+        raise TooLarge("the numbers in this value are too long for its sign to be certified")
     return None
 
 
@@ -190,10 +192,17 @@ def whole_part(constant: Value) -> int | None:
         with precision(bits):
             ball = ball_of(constant)
             if ball.is_finite() and ball.rad() < 1:
-                whole = ball.floor().unique_fmpz()
-                if whole is not None:
-                    return int(whole)
+                below = ball.floor().unique_fmpz()
+                if below is not None:
+                    return int(below)
     return None
+
+
+def whole(point: arb) -> fmpz:
+    """The whole number that a ball without a radius is."""
+    number = point.unique_fmpz()
+    assert number is not None
+    return number
 
 
 def _rational(point: arb) -> fmpq:
@@ -255,7 +264,8 @@ class Rounded(NamedTuple):
 def rounded(constant: Value, digits: int) -> Rounded:
     """The nearest decimal of `digits` significant digits. A half goes away from zero.
 
-    A value that no enclosure tells from such a half is taken for one.
+    A value that no enclosure tells from such a half is taken for one. Either rounding is then
+    within half a unit of the last digit, to the accuracy of that enclosure.
     """
     if is_number(constant) and constant == 0:
         return Rounded(fmpz(0), 0)
@@ -276,16 +286,21 @@ def rounded(constant: Value, digits: int) -> Rounded:
     return found
 
 
+def straddles_a_half(ball: arb, digits: int) -> bool:
+    """Whether the ends of a ball that excludes zero round to different decimals."""
+    return _nearest(ball, digits, outer=False) != _nearest(ball, digits, outer=True)
+
+
 def _nearest(ball: arb, digits: int, outer: bool) -> Rounded:
     """The decimal nearest to the end of a ball that is further from zero, or to its other end."""
     size = ball.abs_upper() if outer else ball.abs_lower()
     with precision(ctx.prec + size.man_exp()[1].bit_length()):
-        exponent = int(size.log_base(10).upper().floor().unique_fmpz()) - digits + 1
+        exponent = int(whole(size.log_base(10).upper().floor())) - digits + 1
         scaled = size / arb(10) ** exponent
         if scaled.upper() < arb(10) ** (digits - 1):
             scaled, exponent = scaled * 10, exponent - 1
         scaled += fmpq(1, 2)
-        figures = (scaled.upper() if outer else scaled.lower()).floor().unique_fmpz()
+        figures = whole((scaled.upper() if outer else scaled.lower()).floor())
     if figures == fmpz(10) ** digits:
         figures, exponent = figures // 10, exponent + 1
     return Rounded(figures if ball > 0 else -figures, exponent)
@@ -299,6 +314,7 @@ def _nearer_of(number: fmpq, inner: Rounded, outer: Rounded) -> Rounded:
 def _refusal(constant: Value, ball: arb) -> SymqueueError:
     if not (ball.is_finite() or holds_ball(constant)):
         return Undefined("this value cannot be shown to be a real number")
-    if ball.contains(0):
+    jumps = any(isinstance(v, Atom) and v.function == "floor" for v in all_variables(constant))
+    if ball.contains(0) and not jumps:
         return Imprecise("no digit of this value can be certified: it cannot be told from 0")
     return Imprecise("the digits of this value cannot be certified: it may lie at a jump")

@@ -10,7 +10,8 @@ from symqueue.api.loading import Subject, as_document
 from symqueue.api.notebook import Values, Verdicts
 from symqueue.appendices.claims import checked
 from symqueue.checking.claims import Claim, Result
-from symqueue.checking.verdicts import check_claim, namespace_of
+from symqueue.checking.reading.statements import namespace_of
+from symqueue.checking.verdicts import check_claim
 from symqueue.deriving import values as deriving
 from symqueue.deriving.values import Derivation
 from symqueue.errors import SymqueueError, located

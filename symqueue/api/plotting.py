@@ -16,7 +16,7 @@ from symqueue.api.formulas import field_for, knowing
 from symqueue.api.loading import Subject, as_document
 from symqueue.appendices.steps import equalities
 from symqueue.checking.claims import Claim
-from symqueue.checking.verdicts import read_ranges
+from symqueue.checking.reading.statements import read_ranges
 from symqueue.deriving import settings, sweeps
 from symqueue.deriving.values import Derivation, derive
 from symqueue.errors import NeedsNumber, SymqueueError, located
@@ -143,7 +143,7 @@ def to_numpy(
         space, found = _for_any_sign(source, space, any_sign)
     for remark in found.remarks:
         warn(remark, stacklevel=2)
-    names = _arguments(space, [found.tree, *found.assumed], arguments)
+    names = _arguments(space, [found.tree, *map(tree_of, found.provisos)], arguments)
     spelt = [re.sub(r"\W+", "_", name.replace("'", "_prime")).strip("_") for name in names]
     signature = Signature(
         [Parameter(x + "_" * keyword.iskeyword(x), Parameter.POSITIONAL_OR_KEYWORD) for x in spelt]
@@ -175,14 +175,24 @@ def _unconstrained(space: Namespace, source: Source) -> frozenset[str]:
 def _for_any_sign(
     source: Source, space: Namespace, names: frozenset[str]
 ) -> tuple[Namespace, Derivation]:
-    """One formula for all signs of some symbols, or else the one for their positive values."""
+    """One formula for all signs of some symbols, or else the one for their positive values.
+
+    Where there is neither, as for a formula in cases, the formula is evaluated as it was given.
+    """
     signed = space.declare(replace(space.symbol(name), positive=False) for name in names)
     try:
         return signed, derive(source, signed)
     except NeedsNumber:
         if not names:
             raise
-    return space, derive(source, space)
+    asked = space.read(source)
+    try:
+        return space, derive(source, space)
+    except NeedsNumber:
+        if space.uses([asked]).defined:
+            raise
+    symbols = tuple(map(signed.symbol, sorted(space.uses([asked]).free)))
+    return signed, Derivation(source.text or plain(asked), asked, asked, symbols=symbols)
 
 
 def _kinds(names: list[str], space: Namespace, found: Derivation) -> list[Symbol]:

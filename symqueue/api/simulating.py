@@ -8,7 +8,7 @@ from warnings import warn
 
 from symqueue.api.loading import Subject, as_document
 from symqueue.checking.claims import Claim
-from symqueue.checking.verdicts import namespace_of, read_ranges
+from symqueue.checking.reading.statements import namespace_of, read_ranges
 from symqueue.deriving.settings import instances_of
 from symqueue.deriving.values import in_own_terms
 from symqueue.errors import NeedsNumber, SymqueueError, located

@@ -19,6 +19,7 @@ from symqueue.formula.tree import (
     Add,
     Apply,
     Binder,
+    Cases,
     Chain,
     Div,
     Logic,
@@ -34,6 +35,7 @@ from symqueue.formula.tree import (
 from symqueue.limits import within
 
 Floats = NDArray[np.floating]
+Mask = NDArray[np.bool_]
 Kind = type[np.floating]
 
 _LIBRARY = 8  # roundings, in one call of the C library
@@ -50,10 +52,10 @@ def _smallest(value: Floats) -> np.floating:
 
 
 @cache
-def _factorials(kind: Kind) -> Floats:
+def _factorials(kind: np.dtype[np.floating]) -> Floats:
     """From 0! to beyond the range of any float."""
     with np.errstate(over="ignore"):
-        return np.cumprod(np.maximum(np.arange(1800, dtype=kind), 1))
+        return np.maximum(np.arange(1800), 1).astype(kind).cumprod()
 
 
 class Bounded(NamedTuple):
@@ -62,7 +64,7 @@ class Bounded(NamedTuple):
     value: Floats
     error: Floats
 
-    def is_within(self, tolerance: float) -> NDArray[np.bool_]:
+    def is_within(self, tolerance: float) -> Mask:
         return (self.error <= tolerance * np.abs(self.value)) & np.isfinite(self.value)
 
 
@@ -84,7 +86,7 @@ def _number(text: str, kind: Kind) -> Bounded:
     return Bounded(value, np.zeros((), kind) if is_exact else value * _rounding(value))
 
 
-def _rounded(value: Floats, error: Floats, may_underflow: ArrayLike, roundings: int) -> Bounded:
+def _rounded(value: Floats, error: Floats, may_underflow: Mask | bool, roundings: int) -> Bounded:
     size = np.abs(value)
     is_tiny = size < _smallest(value)
     if is_tiny.any():
@@ -92,7 +94,7 @@ def _rounded(value: Floats, error: Floats, may_underflow: ArrayLike, roundings: 
     return Bounded(value, error + size * (roundings * _rounding(value)))
 
 
-def _is_zero(x: Bounded) -> NDArray[np.bool_]:
+def _is_zero(x: Bounded) -> Mask:
     return (x.value == 0) & (x.error == 0)
 
 
@@ -160,7 +162,7 @@ def _floor(x: Bounded) -> Bounded:
 def _factorial(x: Bounded) -> Bounded:
     """Of whole numbers only. Elsewhere it is infinite, and so is never used."""
     is_whole = (x.error == 0) & (x.value == np.floor(x.value)) & (x.value >= 0)
-    table = _factorials(x.value.dtype.type)
+    table = _factorials(x.value.dtype)
     value = table[np.where(is_whole & (x.value < len(table)), x.value, -1).astype(int)]
     return Bounded(value, value * (np.abs(x.value) + 1) * _rounding(value))
 
@@ -254,11 +256,21 @@ def evaluate(node: Node, given: Mapping[str, Bounded], kind: Kind) -> Bounded:
             return reduce(_either, each(*operands))
         case Logic("and", operands):
             return _opposite(reduce(_either, map(_opposite, each(*operands))))
+        case Cases(values, conditions):
+            return _first_that_holds(each(*values), each(*conditions), kind)
         case Vector(entries):
             return _stacked(each(*entries), [x.value for x in given.values()])
         case Over("sum", body, (Binder((index,), Apply("range", (low, high))),), None):
             return _sum(body, index, evaluate(low, given, kind), evaluate(high, given, kind), given)
     raise SymqueueError(f"{plain(node)} has no form in NumPy")
+
+
+def _first_that_holds(values: list[Bounded], conditions: list[Bounded], kind: Kind) -> Bounded:
+    result = values[-1] if len(values) > len(conditions) else _exactly(np.nan, kind)
+    for value, (holds, is_open) in reversed([*zip(values, conditions, strict=False)]):
+        chosen, error = (np.where(holds == 1, *pair) for pair in zip(value, result, strict=True))
+        result = Bounded(chosen, np.where(is_open == 0, error, np.inf))
+    return result
 
 
 def _stacked(entries: list[Bounded], others: list[Floats]) -> Bounded:

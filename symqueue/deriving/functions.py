@@ -13,14 +13,14 @@ from warnings import warn
 
 import numpy as np
 from flint import arb, fmpq
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from symqueue.algebra.conditions import is_condition
 from symqueue.algebra.fields import Field
 from symqueue.algebra.intervals import ball_of, precision
 from symqueue.algebra.rational import Symbol, Value
 from symqueue.deriving import settings
-from symqueue.deriving.arrays import Bounded, Floats, Kind, decimals, evaluate
+from symqueue.deriving.arrays import Bounded, Floats, Kind, Mask, decimals, evaluate
 from symqueue.deriving.values import Derivation, derive
 from symqueue.errors import Inadmissible, NeedsNumber, TooLarge, Undefined
 from symqueue.formula.evaluation.decimals import FLOAT_DIGITS, as_float
@@ -28,12 +28,12 @@ from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.evaluation.provisos import is_an_exception
 from symqueue.formula.expression import tree_of
 from symqueue.formula.source import Source
+from symqueue.formula.tree import Node
 
 _TOLERANCE = 1e-12
 _PRECISIONS = (256, 2048)
 _BITS_OF_A_DOUBLE = 53
-
-_Mask = NDArray[np.bool_]
+_BLOCK = 2**14  # points at a time, so that the arrays of a long formula stay in the cache
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,16 @@ class ArrayFunction:
     def __call__(self, arrays: Sequence[Floats]) -> Floats:
         """The values at arrays of one shape, and NaN where there are none."""
         shape = np.broadcast_shapes(*map(np.shape, arrays))
-        columns = [np.ravel(x) for x in arrays]
-        result, is_open, covered = self._in_floats(columns, math.prod(shape), np.float64)
+        columns, count = [np.ravel(x) for x in arrays], math.prod(shape)
+        blocks = []
+        for start in range(0, max(count, 1), _BLOCK):
+            block = [x[start : start + _BLOCK] for x in columns]
+            blocks.append(self._values(block, min(_BLOCK, count - start)))
+        result = np.concatenate(blocks, axis=-1)
+        return result.reshape((*result.shape[:-1], *shape))[()]
+
+    def _values(self, columns: list[Floats], count: int) -> Floats:
+        result, is_open, covered = self._in_floats(columns, count, np.float64)
         places = np.flatnonzero(is_open)
         if places.size:
             again = self._in_floats([x[places] for x in columns], places.size, np.longdouble)
@@ -57,11 +65,11 @@ class ArrayFunction:
             point = [fmpq(*Decimal(repr(float(x[place]))).as_integer_ratio()) for x in columns]
             value = self._enclosed(point) if covered[place] else None
             result[..., place] = self._solved(point) if value is None else value
-        return result.reshape((*result.shape[:-1], *shape))[()]
+        return result
 
     def _in_floats(
         self, columns: list[Floats], count: int, kind: Kind
-    ) -> tuple[Floats, _Mask, _Mask]:
+    ) -> tuple[Floats, Mask, Mask]:
         """The values, where they are still in doubt, and where the closed form surely applies."""
         with np.errstate(all="ignore"):
             given = {s.name: decimals(x, kind) for s, x in zip(self.symbols, columns, strict=True)}
@@ -71,13 +79,12 @@ class ArrayFunction:
             values = bounded.value + np.zeros(count)
             entries = tuple(range(values.ndim - 1))  # the axes of a tuple or a matrix
             is_sure = np.broadcast_to(bounded.is_within(_TOLERANCE), values.shape).all(entries)
-            admitted, covered = self._domain(given, ~np.isnan(values).all(entries), kind)
+            has_value = np.asarray(~np.isnan(values).all(entries))
+            admitted, covered = self._domain(given, has_value, kind)
             result = np.where(admitted, values, np.nan).astype(np.float64)
         return result, admitted & ~(covered & is_sure), covered
 
-    def _domain(
-        self, given: dict[str, Bounded], has_value: _Mask, kind: Kind
-    ) -> tuple[_Mask, _Mask]:
+    def _domain(self, given: dict[str, Bounded], has_value: Mask, kind: Kind) -> tuple[Mask, Mask]:
         """Where there may be a value, and where the closed form surely gives it."""
         admitted, covered = np.ones_like(has_value), np.ones_like(has_value)
         for symbol in self.symbols:
@@ -116,7 +123,7 @@ class ArrayFunction:
         except (Undefined, Inadmissible):
             return np.nan
         except (TooLarge, NeedsNumber) as error:
-            warn(f"NaN stands for a value that was not found: {error.message}", stacklevel=4)
+            warn(f"NaN stands for a value that was not found: {error.message}", stacklevel=5)
             return np.nan
 
 
@@ -124,7 +131,7 @@ def _from_balls(value: Value, point: dict[Symbol, arb]) -> ArrayLike | None:
     if isinstance(value, tuple):
         entries = [_from_balls(entry, point) for entry in value]
         return None if any(entry is None for entry in entries) else np.array(entries)
-    if is_condition(value):
+    if is_condition(value) or isinstance(value, Node):
         return None
     ball = ball_of(value, point)
     is_sure = ball.is_finite() and ball.rel_accuracy_bits() > _BITS_OF_A_DOUBLE

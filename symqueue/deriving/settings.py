@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from symqueue.algebra.decide.signs import NO_FACTS, solve_linear
 from symqueue.algebra.rational import Symbol, Value, parts, symbols_of
-from symqueue.checking.judge.instances import Instance
+from symqueue.checking.domain.instances import Instance
 from symqueue.errors import Inadmissible, SymqueueError
 from symqueue.formula.evaluation.namespace import Definition, Namespace
 from symqueue.formula.evaluation.scope import Scope
@@ -59,7 +59,7 @@ def _tied(space: Namespace, name: str, wanted: Value) -> Namespace:
         return space
     rates = sorted((s for s in symbols_of(current) if not s.integer), key=_arrivals_first)
     if not symbols_of(current):
-        inputs = " or ".join(sorted(space.rests_on(name))) or "a parameter"
+        inputs = " or ".join(sorted(filter(space.is_rate, space.rests_on(name)))) or "a parameter"
         raise SymqueueError(
             f"{name} is fixed already, at {show(current)}, so it cannot be {show(wanted)}; "
             f"leave {inputs} free"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from symqueue.algebra.rational import Value, is_number
-from symqueue.checking.judge.instances import with_kinds
+from symqueue.checking.domain.building import with_kinds
 from symqueue.deriving.settings import at
 from symqueue.deriving.values import value_of
 from symqueue.errors import Inadmissible, SymqueueError, Undefined, suggestion
@@ -31,6 +31,8 @@ from symqueue.formula.tree import Name, Node, walk
 from symqueue.limits import within
 
 _DIGITS = 15  # of a value in a CSV file, unless more are asked for
+_DIGITS_IN_DOUBLES = 12
+_FULL_SHARES = 10  # the points of a curve share the work that so many single values may take
 
 
 class Sweep(NamedTuple):
@@ -112,16 +114,17 @@ def sample(source: Source, space: Namespace, sweep: Sweep, digits: int | None) -
     asked = space.read(source)
     evaluation = partial(value_of, asked)
     found, failures, is_cheap = Samples([], [], []), [], True
+    cheaply = partial(cheaply_certified, share=min(1, _FULL_SHARES / len(sweep.points)))
     for x in sweep.points:
         try:
             with Scope.reporting(source):
                 scope = Scope(with_kinds(at(space, {sweep.name: x}), [asked], (), set())[0])
                 if digits is not None:
                     point = certified(evaluation, scope, max(digits, FLOAT_DIGITS))
-                elif is_cheap and (cheap := cheaply_certified(evaluation, scope, FLOAT_DIGITS)):
+                elif is_cheap and (cheap := cheaply(evaluation, scope, FLOAT_DIGITS)):
                     point = cheap
                 else:
-                    is_cheap, point = False, in_doubles(evaluation, scope, _DIGITS)
+                    is_cheap, point = False, in_doubles(evaluation, scope, _DIGITS_IN_DOUBLES)
                 found.values.append(as_float(point.value))
         except (Undefined, Inadmissible) as error:
             found.values.append(math.nan)

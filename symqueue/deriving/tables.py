@@ -10,7 +10,7 @@ from flint import fmpq
 from symqueue.algebra.fields import EXACT
 from symqueue.algebra.rational import Value
 from symqueue.checking.claims import Claim
-from symqueue.checking.verdicts import namespace_of, read_ranges
+from symqueue.checking.reading.statements import namespace_of, read_ranges
 from symqueue.deriving.settings import instances_of
 from symqueue.deriving.values import value_of
 from symqueue.errors import located

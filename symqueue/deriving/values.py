@@ -9,11 +9,16 @@ from symqueue.algebra.decide.signs import NO_FACTS, Facts
 from symqueue.algebra.fields import EXACT, Field
 from symqueue.algebra.rational import RationalFunction, Symbol, Value
 from symqueue.algebra.splitting import easy_factors
-from symqueue.checking.judge.instances import with_kinds
+from symqueue.checking.domain.building import with_kinds
 from symqueue.formula.evaluation import lookup, values
 from symqueue.formula.evaluation.decimals import computed
 from symqueue.formula.evaluation.namespace import Namespace
-from symqueue.formula.evaluation.provisos import is_an_exception, proviso_warning, provisos_of
+from symqueue.formula.evaluation.provisos import (
+    is_an_exception,
+    not_implied,
+    proviso_warning,
+    provisos_of,
+)
 from symqueue.formula.evaluation.scope import Notes, Scope
 from symqueue.formula.expression import tree_of
 from symqueue.formula.source import Source
@@ -34,8 +39,8 @@ class Derivation:
 
     @cached_property
     def assumed(self) -> tuple[Node, ...]:
-        """The provisos as they are printed."""
-        return tuple(dict.fromkeys(map(tree_of, self.provisos)))
+        """The provisos as they are printed, without those that the value implies."""
+        return tuple(dict.fromkeys(map(tree_of, not_implied(self.provisos, self.value))))
 
     @property
     def warnings(self) -> list[str]:

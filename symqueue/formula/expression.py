@@ -264,6 +264,8 @@ def _variable(variable: Variable) -> Node:
         variable = _without_capture(variable)
     if is_enclosed(variable):  # only a message shows one unrounded
         return tree_of(midpoint(of_variable(variable)), _DIGITS_OF_A_BALL)
+    if variable.function == "power":  # the base of another power
+        return _power(*variable.arguments)
     arguments = tuple(map(tree_of, variable.arguments))
     if isinstance(variable, Opaque):
         return Name(variable.form.filled(map(plain, arguments)))

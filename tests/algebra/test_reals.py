@@ -62,6 +62,10 @@ def test_long_numbers_raise_the_precision(claim):
     assert sq.check(claim).verdict == "refuted"
 
 
+def test_a_number_beyond_any_precision_is_over_a_limit():
+    assert "too long" in sq.check("exp(1/10^600000) = 1").detail
+
+
 def test_ctrl_c_while_z3_works_is_an_interruption(run, monkeypatch):
     check = z3.Solver.check
 

@@ -6,6 +6,7 @@ import re
 import threading
 from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
+from pathlib import Path
 
 import flint
 import mpmath
@@ -16,10 +17,14 @@ import sympy as sp
 import symqueue as sq
 from symqueue.algebra import balls, intervals
 from symqueue.algebra.functions import exp
+from symqueue.api.formulas import derivations, field_for
+from symqueue.deriving import sweeps
 from symqueue.formula.evaluation import decimals
+from symqueue.formula.expression import tree_of
 
 MP = mpmath.mp.clone()
 MP.dps = 400
+STARTERS = sorted(path.stem for path in Path(sq.__file__).parent.glob("starters/*.toml"))
 FINITE = sq.Queue("M/M/1/K")
 
 
@@ -100,6 +105,41 @@ def test_what_no_ball_decides_is_decided_exactly(any_numbers):
     assert sq.derive(trunks, "L = throughput", numeric=True) is True
 
 
+def test_a_value_beside_a_half_is_rounded_to_its_own_side(any_numbers):
+    """The mean is below 3/2 by less than 1e-60, and the empty state above 1/4 by as little."""
+    assert printed(sq.Queue("M/M/1/300", arrival=0.6, service=1), "L", digits=1) == 1
+    queue = sq.Queue("M/M/1/600", arrival=0.75, service=1)
+    assert printed(queue, "1/2 - pi(0)", digits=1) == Decimal("0.2")
+    assert printed(sq.Queue("M/M/1/7", arrival=3, service=3), "pi(0)", digits=2) == Decimal("0.13")
+
+
+@pytest.mark.parametrize("kind", STARTERS)
+def test_the_main_quantities_of_every_starter(kind, any_numbers, tmp_path):
+    path = tmp_path / "model.toml"
+    path.write_text(sq.new(kind))
+    document, sizes = sq.load(path), {"c": 3, "K": 5, "N": 6}
+    names = sorted(document.namespace.parameters)
+    document = document.set({x: sizes.get(x, f"{7 + 2 * k}/11") for k, x in enumerate(names)})
+    exact = derivations(document, [], field_for(False, None))
+    for digits in (10, 40):
+        found = derivations(document, [each.expression for each in exact], field_for(False, digits))
+        assert [each.tree for each in found] == [tree_of(each.value, digits) for each in exact]
+
+
+def test_a_large_chain_in_balls_equals_its_fractions():
+    network = sq.Overflow([2, 2], 2, arrival=[3, 0.7], service=[1, 2])
+    exact = Fraction(str(network.blocking()))
+    assert printed(network, "blocking", digits=40) == nearest(exact, 40)
+
+
+def test_a_plot_that_is_too_long_to_certify_says_so_and_writes_fewer_digits(monkeypatch, tmp_path):
+    monkeypatch.setattr(sweeps, "_FULL_SHARES", 1e-6)
+    queue, path = sq.Queue("M/M/9/9", service=1), tmp_path / "values.csv"
+    with pytest.warns(UserWarning, match="found in doubles"):
+        sq.plot(queue, "blocking", "lambda in 1..7", points=2, csv=path)
+    assert Decimal(path.read_text().rpartition(",")[2]) == nearest(erlang_b(9, 7), 12)
+
+
 def test_doubles_print_only_the_digits_that_are_left(monkeypatch):
     monkeypatch.setattr(decimals, "_CHEAP_WORK", 0)
     with pytest.warns(UserWarning, match="left 9 digits"):
@@ -176,6 +216,12 @@ def test_arrays_near_a_removable_pole_and_beyond_the_range_of_doubles():
         assert function(*np.transpose(points)) == pytest.approx([*map(float, expected)], 1e-12, 0)
 
 
+def test_long_arrays_keep_their_shape_and_order():
+    arrival = np.linspace(0.1, 1, 40_000).reshape(2, -1)
+    found = sq.to_numpy(sq.Queue("M/M/1"), "(L, W)")(arrival, 2)
+    np.testing.assert_allclose(found, [arrival / (2 - arrival), 1 / (2 - arrival)], 1e-12)
+
+
 def test_arrays_with_sums_and_factorials():
     found = sq.to_numpy(sq.Queue("M/M/c/c"), "blocking")(5, 1, [3, 50, 200])
     assert found == pytest.approx([float(erlang_b(c, 5)) for c in (3, 50, 200)], 1e-12, 0)
@@ -192,4 +238,12 @@ def test_arrays_are_nan_outside_the_model_and_its_provisos():
 def test_a_bare_formula_takes_any_sign(x):
     assert sq.to_numpy(sp.Max(x, 0))([-2, 3]).tolist() == [0, 3]
     assert sq.to_numpy(sp.exp(x) - 1)(-1e-20) == pytest.approx(math.expm1(-1e-20), 1e-12, 0)
+    assert sq.to_numpy(sp.Piecewise((x, x > 0), (-2 * x, True)))([-2, 0, 3]).tolist() == [4, 0, 3]
     assert sq.to_numpy(sp.floor(100 * x))([0.29, -0.07]).tolist() == [29, -7]
+
+
+def test_a_formula_in_cases_is_evaluated_as_it_was_given():
+    x = sp.Symbol("x", real=True)
+    np.testing.assert_allclose(sq.to_numpy(sp.cbrt(x))([-8, 8]), [np.nan, 2], 1e-12)
+    step = sq.to_numpy(sp.Piecewise((1, 3 * x < sp.Rational(9, 10)), (x, x < 1), (7, True)))
+    assert step([0.2, 0.3, 1]).tolist() == [1, 0.3, 7]

@@ -3,6 +3,7 @@
 import json
 import warnings
 
+import numpy as np
 import pytest
 import sympy as sp
 
@@ -28,18 +29,48 @@ def table(file):
 
 
 @pytest.mark.parametrize(
-    ("inequality", "settings", "region"),
+    ("inequality", "settings", "region", "provided"),
     [
-        ("L < 1", ["--set", "mu=1"], "lambda < 1/2"),
-        ("L >= 1", ["--set", "lambda=1"], "mu > 1 and mu <= 2"),
-        ("L < 1", [], "2*lambda < mu"),
-        ("sum(rho^k for k in 0..infinity) < 2", ["--set", "mu=1"], "lambda < 1/2"),
+        ("L < 1", ["--set", "mu=1"], "lambda < 1/2", []),
+        ("L >= 1", ["--set", "lambda=1"], "mu > 1 and mu <= 2", []),
+        ("L < 1", [], "2*lambda < mu", []),
+        ("L > 1", [], "2*lambda > mu", ["lambda < mu"]),
+        ("L < 0", [], "false", ["lambda < mu"]),
+        ("(mu^2 - 1)/(mu - 1) > 3/2", [], "mu > 1/2", ["mu != 1"]),
+        ("sum(rho^k for k in 0..infinity) < 2", ["--set", "mu=1"], "lambda < 1/2", []),
     ],
 )
-def test_an_inequality_is_solved_within_its_provisos(run, mm1, inequality, settings, region):
+def test_an_inequality_is_solved_within_its_provisos(
+    run, mm1, inequality, settings, region, provided
+):
     _, out, _ = run("derive", mm1(), inequality, *settings, "--format", "json")
     (result,) = json.loads(out)["results"]
-    assert (result["value"], len(result["provided"])) == (region, 1)
+    assert (result["value"], result["provided"]) == (region, provided)
+
+
+def test_a_region_is_no_warning_but_its_array_keeps_the_provisos():
+    with warnings.catch_warnings(action="error"):
+        assert str(sq.derive(None, "x/(2 - 5*x) > 0")) == "x < 2/5"
+    found = sq.to_numpy(sq.Queue("M/M/1"), "L < 1")([0.1, 0.7, 2], 1)
+    np.testing.assert_array_equal(found, [1, 0, np.nan])
+
+
+def test_the_terminal_carries_the_provisos(run, mm1):
+    assert run("derive", mm1(), "L")[1] == "L = lambda/(mu - lambda)\n  provided lambda < mu\n"
+
+
+@pytest.mark.parametrize(
+    ("markdown", "proviso"), [(True, r"$\lambda < \mu$"), (False, r"\lambda < \mu")]
+)
+def test_an_appendix_carries_the_provisos(mm1, markdown, proviso):
+    assert proviso in sq.appendix(mm1(), markdown=markdown).text
+
+
+def test_a_plot_and_its_table_have_a_gap_where_a_proviso_fails(mm1, tmp_path):
+    path = tmp_path / "values.csv"
+    drawn = sq.plot(mm1(), "L", "lambda in 1..3", points=3, set={"mu": 2}, csv=path)
+    np.testing.assert_array_equal(drawn.values["L"], [1, np.nan, np.nan])
+    assert path.read_text().splitlines()[1:] == ["1,1", "2,", "3,"]
 
 
 def test_latex_carries_the_provisos(run, mm1):
@@ -68,7 +99,8 @@ def test_notebooks_and_tables_show_the_provisos(mm1):
 def test_a_range_over_a_load_that_is_fixed_already_is_an_error(run, mm1):
     fixed = ["--set", "lambda=1", "--set", "mu=4"]
     status, _, error = run("simulate", mm1(), "L", "--for", "rho in {0.5, 0.9}", *fixed)
-    assert (status, "rho is fixed already, at 1/4" in error) == (2, True)
+    assert status == 2
+    assert "rho is fixed already, at 1/4, so it cannot be 1/2; leave lambda or mu free" in error
     with pytest.raises(sq.SymqueueError, match="rho is fixed already"):
         sq.plot(mm1(), "L", "rho in 0.5..0.9", set={"lambda": 1, "mu": 4})
     rows = '[[table]]\ncaption = "L"\nfor = "rho in {0.5}"\ncolumns = ["L"]\n'

@@ -115,7 +115,8 @@ def test_the_limit_from_the_initial_state():
 
 def test_transient_states_have_probability_zero():
     chain = sq.Chain(edges=[*FORK, ["c", "a", 1]])
-    assert [chain.pi(x) for x in "sca"] == [0, 0, sp.Rational(2, 3)]
+    with pytest.warns(UserWarning, match="nothing leads to the state s"):
+        assert [chain.pi(x) for x in "sca"] == [0, 0, sp.Rational(2, 3)]
 
 
 def test_a_rate_set_to_zero_removes_its_edge():

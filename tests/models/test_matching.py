@@ -118,13 +118,15 @@ def test_symbolic_shares_sum_to_one(formula, verdict):
 
 def test_asking_for_a_rate_does_not_make_pooling_true():
     model = sq.Matching(N_GRAPH)
-    model.r(1, 1)
+    with pytest.warns(UserWarning, match="provided .*alpha_2 < beta_1"):
+        model.r(1, 1)
     assert sq.check("pooled", model).verdict == "refuted"
 
 
 def test_a_users_own_symbols_come_back():
     a, b = sp.symbols("a b")
-    assert sp.expand(sq.Matching(N_GRAPH, [1 - a, a], [b, 1 - b]).r(1, 1)) == b - a
+    with pytest.warns(UserWarning, match="provided .*a < b"):
+        assert sp.expand(sq.Matching(N_GRAPH, [1 - a, a], [b, 1 - b]).r(1, 1)) == b - a
 
 
 def test_the_weights_of_the_admissible_words_approach_G():

@@ -258,4 +258,7 @@ class _Encoder:
     def enclosure(self, atom: Atom, x: Any) -> list[Any]:
         """The ends of a ball that holds a constant. A root has its own equation instead."""
         ends = None if symbols_of(of_variable(atom)) or atom.order else bounds(of_variable(atom))
-        return [x >= self.number(ends[0]), x <= self.number(ends[1])] if ends else []
+        if ends is None:
+            return []
+        low, high = (ends[0].ceil(), ends[1].floor()) if atom.integer else ends
+        return [x >= self.number(low), x <= self.number(high)]

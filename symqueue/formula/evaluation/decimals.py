@@ -5,9 +5,12 @@ every digit is certified. In doubles, a formula that cancels digits is solved ag
 this is cheap, and is otherwise cut to the digits that it has left.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
+
+from flint import arb
 
 from symqueue.algebra.conditions import Condition, is_condition, relations
 from symqueue.algebra.fields import EXACT, BallField, Field, TrackedDoubles, need_numbers
@@ -19,6 +22,7 @@ from symqueue.algebra.intervals import (
     midpoint,
     precision,
     rounded,
+    straddles_a_half,
 )
 from symqueue.algebra.rational import Value, is_number, symbols_of
 from symqueue.errors import Imprecise, NeedsNumber, TooLarge
@@ -30,6 +34,7 @@ _EXTRA_BITS = (96, 640, 4096)
 _CHEAP_SIZE = 60_000  # a size limit under which a solution takes about a second
 _CHEAP_WORK = 10  # times the work limit
 _BITS_A_DIGIT = 3.33
+_SPARE = 15  # digits beyond those that are printed
 FLOAT_DIGITS = 17  # enough to tell any two doubles apart
 
 Evaluation = Callable[[Scope], Value]
@@ -52,25 +57,32 @@ def computed(evaluation: Evaluation, scope: Scope, field: Field) -> Computed:
 
 def certified(evaluation: Evaluation, scope: Scope, digits: int) -> Computed:
     """A value whose rounding to `digits` is certified, or else `Imprecise`."""
+    at_a_half = None
     for extra in _EXTRA_BITS:
         field = BallField(digits, bits=bits_for(digits) + extra)
         with precision(field.bits):
             found = _attempt(evaluation, scope.fresh(field=field))
-            if found and _accuracy(found.value, digits + 15) >= digits + 15:
-                return _checked(found)
+            if found and _accuracy(found.value, digits + _SPARE) >= digits + _SPARE:
+                if not any(straddles_a_half(ball, digits) for ball in _balls(found.value)):
+                    return _checked(found)
+                at_a_half = found
     scope = scope.fresh(field=EXACT)
     try:
         value = evaluation(scope)
     except TooLarge as error:
+        if at_a_half:
+            return _checked(at_a_half)
         error.message = f"only exact arithmetic could certify these digits, and {error.message}"
         raise
     return _checked(Computed(value, digits, scope.notes))
 
 
-def cheaply_certified(evaluation: Evaluation, scope: Scope, digits: int) -> Computed | None:
-    """As `certified`, unless the models are so large that it would take long."""
-    size = min(_CHEAP_SIZE, current().size)
-    with suppress(TooLarge), with_limits(size=size), metered(_CHEAP_WORK):
+def cheaply_certified(
+    evaluation: Evaluation, scope: Scope, digits: int, share: float = 1
+) -> Computed | None:
+    """As `certified`, unless that would take more than a `share` of about a second."""
+    size = min(math.ceil(_CHEAP_SIZE * share), current().size)
+    with suppress(TooLarge), with_limits(size=size), metered(_CHEAP_WORK * share):
         return certified(evaluation, scope, digits)
     return None
 
@@ -84,6 +96,7 @@ def in_doubles(evaluation: Evaluation, scope: Scope, digits: int) -> Computed:
         return _checked(found._replace(value=_centred(found.value), digits=digits))
     if better := cheaply_certified(evaluation, scope, digits):
         return better
+    left -= 1  # a solver's result carries several roundings, and its ball counts only one
     if not found or left < 1:
         return certified(evaluation, scope, digits)
     remark = f"nearly equal numbers were subtracted, which left {left} digits; --digits gives more"
@@ -131,12 +144,19 @@ def _entries(value: Value) -> Iterator[Value]:
 
 def _accuracy(value: Value, enough: int) -> int:
     """The fewest digits, up to `enough`, that the balls in a value leave to any of its numbers."""
+    for ball in _balls(value):
+        bits = ball.rel_accuracy_bits() + 1 if ball.is_finite() else 0
+        enough = min(enough, max(int(bits / _BITS_A_DIGIT), 0))
+    return enough
+
+
+def _balls(value: Value) -> Iterator[arb]:
+    """Those numbers in a value that are only known to lie in a ball."""
     for number in filter(values.is_scalar, _entries(value)):
         if holds_ball(number) and not symbols_of(number):
             ball = ball_of(number)
-            bits = ball.rel_accuracy_bits() + 1 if ball.is_finite() else 0
-            enough = min(enough, max(int(bits / _BITS_A_DIGIT), 0))
-    return enough
+            if not ball.is_zero():
+                yield ball
 
 
 def _centred(value: Value) -> Value:

@@ -4,7 +4,8 @@ from contextlib import suppress
 from typing import TypeGuard
 
 from symqueue.algebra.calculus.series import substitute
-from symqueue.algebra.conditions import Condition, Relation, relations
+from symqueue.algebra.conditions import Condition, Relation, is_condition, relations
+from symqueue.algebra.decide import positivity
 from symqueue.algebra.decide.signs import Facts, essential, solve_linear
 from symqueue.algebra.rational import (
     RationalFunction,
@@ -32,12 +33,20 @@ def provisos_of(notes: Notes) -> tuple[Condition, ...]:
     )
 
 
+def not_implied(provisos: tuple[Condition, ...], value: Value) -> tuple[Condition, ...]:
+    """The provisos that still need saying beside a value. A region such as x < 1 says x ≠ 2."""
+    if isinstance(value, bool) or not is_condition(value):
+        return provisos
+    region = Facts([value])
+    return tuple(each for each in provisos if not positivity.decide(each, region).certificate)
+
+
 def proviso_warning(value: Value, provisos: tuple[Condition, ...]) -> str | None:
     """The warning for those who get a bare formula, if it may give them a wrong number.
 
     It cannot where the formula itself divides by zero, so such a proviso is left out.
     """
-    hidden = (condition for condition in provisos if not _shows_as_a_pole(condition, value))
+    hidden = (each for each in not_implied(provisos, value) if not _shows_as_a_pole(each, value))
     texts = dict.fromkeys(plain(tree_of(condition)) for condition in hidden)
     if not texts:
         return None

@@ -18,6 +18,7 @@ from typing import Any
 
 from flint import fmpq_poly
 
+from symqueue.algebra.balls import Ball, series_product
 from symqueue.algebra.fields import Number
 from symqueue.algebra.functions import whole_number
 from symqueue.algebra.rational import Value, is_exact, is_number, total
@@ -57,6 +58,8 @@ def _convolve(left: Sequence[Number], right: Sequence[Number]) -> list[Number]:
     if all(map(is_number, (*left, *right))):
         series = fmpq_poly(list(left)).mul_low(fmpq_poly(list(right)), len(left))
         return [series[n] for n in range(len(left))]
+    if isinstance(left[0], Ball):
+        return series_product(left, right)
     if not is_exact(left[0]):
         return [left[0].context.fdot(left[: n + 1], right[n::-1]) for n in range(len(left))]
     return [total(left[m] * right[n - m] for m in range(n + 1)) for n in range(len(left))]

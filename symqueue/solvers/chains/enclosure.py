@@ -26,14 +26,14 @@ def mean_in_balls(
     rows = [{j: (rate * t).inside * arb(1) for j, rate in row.items()} for row in rates]
     values = [arb(reward.inside) * (time if cumulative else 1) for reward in rewards]
     jumps = max(sum(row.values(), arb(0)).upper() for row in rows)
-    steps = int((jumps + 10 * jumps.sqrt() + bits // 6).upper().ceil().unique_fmpz())
+    steps = float(jumps + 10 * jumps.sqrt()) + bits // 6
     work = steps * (len(rows) + sum(map(len, rows)))
     if work > _SMALL_WORK and len(rows) <= _DENSE_STATES:
         cost = len(rows) ** 3 * bits // 1000
         within("size", cost, f"the exponential of {len(rows)} states", "use --numeric")
         return Ball(_by_exponential(rows, start, values, cumulative))
     what = f"uniformization over {float(jumps):.3g} jumps of {len(rows):,} states"
-    within("size", work // 4, what, "use --numeric")
+    within("size", work / 4, what, "use --numeric")
     means = _means(rows, start, values, jumps)
     top = max(value.abs_upper() for value in values)
     return Ball(_series(means, jumps, top, len(rows), bits, cumulative))

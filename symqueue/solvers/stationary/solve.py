@@ -7,17 +7,18 @@ each row is cleared of denominators, and the method of least estimated cost is t
     symbols   fraction-free elimination while it stays cheap, then interpolation
 
 Exact weights come out as polynomials with integer coefficients and no common factor. Floats are
-eliminated without subtraction: in mpmath, or for all but small chains in doubles.
+eliminated without subtraction: in mpmath, or for all but small chains in doubles. So are balls.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from flint import fmpz, fmpz_mat
+from flint import arb, fmpz, fmpz_mat
 
 from symqueue import limits
-from symqueue.algebra.fields import Field
+from symqueue.algebra.balls import Ball
+from symqueue.algebra.fields import BallField, Field
 from symqueue.algebra.rational import Variable, context, is_number, variables_of
 from symqueue.solvers.chains.classes import Rates
 from symqueue.solvers.stationary.elimination import field_weights, polynomial_weights
@@ -61,6 +62,11 @@ def _in_floats(rates: Rates, field: Field) -> Law:
 
         if law := law_in_doubles(rates, field):
             return law
+    if isinstance(field, BallField) and len(rates) > _SMALL_IN_FLOATS:
+        # No fraction would stay short, and elimination compares nothing, so Arb's own balls serve.
+        one = field.of(1)
+        bare = [{j: arb((one * rate).inside) for j, rate in row.items()} for row in rates]
+        return Law([*map(Ball, field_weights(bare, arb(1), _guard(rates, field)))])
     return Law(field_weights(rates, field.of(1), _guard(rates, field)))
 
 
