@@ -4,6 +4,7 @@ import math
 import random
 import re
 import threading
+import warnings
 from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -156,8 +157,15 @@ def test_transients_that_cancel(time):
         generator[i, i] -= generator[i, j]
     with MP.workdps(120):
         expected = 1 - MP.expm(generator * t)[0, 0]
-    found = printed(sq.Chain(edges=edges, initial=0), f"1 - transient(0, {time})", digits=25)
-    assert found == nearest(expected, 25)
+    chain, asked = sq.Chain(edges=edges, initial=0), f"1 - transient(0, {time})"
+    assert printed(chain, asked, digits=25) == nearest(expected, 25)
+    with warnings.catch_warnings(action="ignore"):  # they name the method
+        assert printed(chain, asked, numeric=True) == nearest(expected, 15)
+
+
+def test_an_overloaded_network_keeps_all_its_servers_busy_in_doubles():
+    network = sq.Overflow([1, 2], 2, arrival=[1e30, 1e30], service=[1, 2], repacking=True)
+    assert printed(network, "throughput", numeric=True) == 5
 
 
 @pytest.mark.parametrize(

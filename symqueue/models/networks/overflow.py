@@ -276,10 +276,12 @@ class RepackedSystem(OverflowSystem):
         return total(rate * self.lost(k) for k, rate in enumerate(self.arrival))
 
     def throughput(self) -> Number:
-        """By Little's law."""
-        return total(
-            self.arrival[k] / self.service[k] * (1 - self.lost(k)) for k in range(self.count)
-        )
+        """The mean of each class is summed, since ρ(1 - blocking) would cancel in an overload."""
+        weights = []
+        for terms, size, others in zip(self._terms, self.dedicated, self._others, strict=True):
+            at_most = list(accumulate(others))  # by the number of shared servers left to them
+            weights += [y * x * at_most[-1 - max(y - size, 0)] for y, x in enumerate(terms)]
+        return total(weights) / self.normaliser
 
     def steps(self) -> list[Step]:
         rates = [(spelling(k), f"entry(y, {n})") for n, k in enumerate(self.model.classes, 1)]

@@ -13,7 +13,7 @@ from itertools import islice, tee
 
 from flint import arb, arb_mat, fmpq
 
-from symqueue.algebra.fields import EXACT, BallField, Field, Number
+from symqueue.algebra.fields import DOUBLES, EXACT, BallField, Field, Number
 from symqueue.algebra.intervals import precision
 from symqueue.algebra.rational import Symbol, Value, of_variable, total
 from symqueue.errors import TooLarge
@@ -165,13 +165,13 @@ def _enclosed(
     generator = [[fmpq(0)] * (count + 1) for _ in range(count + 1)]
     for i, row in enumerate(rates):
         for j, rate in row.items():
-            generator[i][j] = fmpq(field.exact(rate * t))
+            generator[i][j] = fmpq(DOUBLES.exact(rate * t))
         generator[i][i] = -total(generator[i])
-        generator[i][count] = fmpq(field.exact(rewards[i] * t))
+        generator[i][count] = fmpq(DOUBLES.exact(rewards[i] * t))
     for extra in (80, 400, 2000):
         with precision(wanted + extra):
             power = arb_mat(generator).exp()
-            terms = [power[start, j] * arb(field.exact(r)) for j, r in enumerate(rewards) if r]
+            terms = [power[start, j] * arb(DOUBLES.exact(r)) for j, r in enumerate(rewards) if r]
             terms = [power[start, count]] if cumulative else terms
             ball, size = sum(terms, arb(0)), sum(map(abs, terms))
             if ball.rad() * 2**wanted < size:
