@@ -2,10 +2,11 @@
 
     python -m benchmarks.repairs [--half tuning|held-out] [--seed N] [--slips PER_FORMULA] [--show]
 
-The formulas are the claims of derivations/ and of the starters, and those of `textbook.py`. They
-are dealt alternately into two halves, and the search was tuned on the first alone. `slips.py`
-spoils each at random, and shares no code with the search. A repair *restores* a formula if it has
-the same form, as `forms.py` defines that; to have the same value is not enough.
+The formulas are the claims of derivations/ and of the starters, and those of
+`textbook_formulas.py`. They are dealt alternately into two halves, and the search was tuned on the
+first alone. `mutants.py` spoils each at random, and shares no code with the search. A repair
+*restores* a formula if it has the same form, as `sameness.py` defines that. One that only gives the
+spoilt side of an equation its value back is counted apart.
 """
 
 import argparse
@@ -18,9 +19,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import symqueue as sq
-from benchmarks.repairs.sameness import form
 from benchmarks.repairs.mutants import spoilt
-from benchmarks.repairs.textbook_formulas import FORMULAS
+from benchmarks.repairs.sameness import form
+from benchmarks.repairs.textbook_formulas import FORMULAS, LATER_FORMULAS
 from symqueue.checking.claims import Claim, Result
 from symqueue.checking.domain.goals import steps_of
 from symqueue.checking.judge.points import Sampler
@@ -29,11 +30,11 @@ from symqueue.checking.verdicts import check_claim
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.source import Source
 from symqueue.formula.spelling import plain
-from symqueue.formula.tree import Node, Statement
+from symqueue.formula.tree import Chain, Node, Statement
 
 ROOT = Path(__file__).parents[2]
 STARTERS = ROOT / "symqueue" / "starters"
-OUTCOMES = ("restored", "another repair", "no repair")
+OUTCOMES = ("restored", "same value", "another repair", "no repair")
 HALVES = ("tuning", "held-out")
 
 
@@ -43,41 +44,61 @@ class Formula(NamedTuple):
     namespace: Namespace
 
 
-def formulas() -> Iterator[Formula]:
+def formulas_of(half: str) -> list[Formula]:
+    dealt = [*shipped(), *textbook("textbook", FORMULAS)][HALVES.index(half) :: 2]
+    later = textbook("later formulas", LATER_FORMULAS) if half == "held-out" else ()
+    return [*dealt, *later]
+
+
+def shipped() -> Iterator[Formula]:
     for source, folder in (("derivations", ROOT / "derivations"), ("starters", STARTERS)):
         for path in sorted(folder.glob("*.toml")):
             document = sq.load(path)
             for claim in document.claims:
                 if claim.expect is None:
                     yield Formula(source, claim, document.namespace)
-    for starter, texts in FORMULAS.items():
+
+
+def textbook(source: str, formulas: dict[str, list[str]]) -> Iterator[Formula]:
+    for starter, texts in formulas.items():
         namespace = sq.load(STARTERS / f"{starter}.toml").namespace if starter else Namespace()
         for text in texts:
-            yield Formula("textbook", Claim(Source(text)), namespace)
+            yield Formula(source, Claim(Source(text)), namespace)
 
 
 def outcome(result: Result, meant: Statement) -> tuple[str, Node]:
     """What became of a refuted mutant, and the step that its failing step was made from."""
-    assert result.reading is not None
+    assert result.reading is not None and result.failing is not None
     typed = [step for statement in result.reading.statements for step in steps_of(statement)]
     original = steps_of(meant)[typed.index(result.failing)]
-    if result.repair.fixed is None:
+    fixed = result.repair.fixed
+    if fixed is None:
         return "no repair", original
-    same = form(result.repair.fixed) == form(original)
-    return "restored" if same else "another repair", original
+    if form(fixed) == form(original):
+        return "restored", original
+    return "same value" if keeps_a_side(fixed, original) else "another repair", original
+
+
+def keeps_a_side(fixed: Node, original: Node) -> bool:
+    """Whether two true equations have one side alike, so that the others are equal in value."""
+    if not (isinstance(fixed, Chain) and isinstance(original, Chain)):
+        return False
+    sides = zip(fixed.operands, original.operands, strict=True)
+    alike = any(form(one) == form(other) for one, other in sides)
+    return alike and fixed.operators == original.operators == ("=",)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.repairs", description=__doc__)
     parser.add_argument("--half", choices=HALVES, default="held-out")
-    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--seed", type=int, default=100)
     parser.add_argument("--slips", type=int, default=5, help="mutants of each formula")
     parser.add_argument("--show", action="store_true", help="print those that are not restored")
     options = parser.parse_args()
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     others: Counter[str] = Counter()
     seconds = []
-    for source, claim, namespace in list(formulas())[HALVES.index(options.half) :: 2]:
+    for source, claim, namespace in formulas_of(options.half):
         statements = read_claim(claim, namespace_of(claim, namespace)).statements
         draw, sampler = random.Random(f"{options.seed} {claim.formula.text}"), Sampler()
         mutants = {}
@@ -98,7 +119,7 @@ def main() -> None:
             if options.show and (found != "restored" or seconds[-1] > 3):
                 fixed = result.repair.fixed
                 print(f"{found} ({kind}, {seconds[-1]:.1f} s)\n  meant  {plain(original)}")
-                print(f"  typed  {plain(result.failing)}", flush=True)
+                print(f"  typed  {text}", flush=True)
                 if fixed is not None:
                     print(f"  got    {plain(fixed)}")
     print(f"{'':22} refuted " + "".join(f"{name:>16}" for name in OUTCOMES))
@@ -109,9 +130,8 @@ def main() -> None:
         print(f"{row:22} {count.total():7} {shares}")
     print("not refuted:", ", ".join(f"{count} {verdict}" for verdict, count in others.items()))
     seconds.sort()
-    print(
-        f"a search takes {seconds[len(seconds) // 2]:.2f} s in the median, {seconds[-1]:.1f} s at most"
-    )
+    median, longest = seconds[len(seconds) // 2], seconds[-1]
+    print(f"a search takes {median:.2f} s in the median, {longest:.1f} s at most")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ places. A slip may strike either side, and is not limited to what the search for
 
 import random
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import fields, replace
 from typing import NamedTuple
 
@@ -27,8 +28,17 @@ from symqueue.formula.tree import (
 
 Path = tuple[tuple[str, int | None], ...]
 ONE = Number("1")
-LOOKALIKES = (("lambda", "mu"), ("alpha", "beta"), ("L", "W"), ("Lq", "L"), ("Wq", "W"))
-LOOKALIKES += (("i", "j"), ("j", "k"), ("n", "k"), ("n", "m"))
+LOOKALIKES = (
+    ("lambda", "mu"),
+    ("alpha", "beta"),
+    ("L", "W"),
+    ("Lq", "L"),
+    ("Wq", "W"),
+    ("i", "j"),
+    ("j", "k"),
+    ("n", "k"),
+    ("n", "m"),
+)
 REVERSED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
 
 
@@ -57,10 +67,13 @@ def grafted(node: Node, path: Path, new: Node) -> Node:
     if not path:
         return new
     (name, position), old = path[0], getattr(node, path[0][0])
+    changed = copy(node)
     if position is None:
-        return replace(node, **{name: grafted(old, path[1:], new)})
-    child = grafted(old[position], path[1:], new)
-    return replace(node, **{name: (*old[:position], child, *old[position + 1 :])})
+        vars(changed)[name] = grafted(old, path[1:], new)
+    else:
+        child = grafted(old[position], path[1:], new)
+        vars(changed)[name] = (*old[:position], child, *old[position + 1 :])
+    return changed
 
 
 def without(node: Add | Mul, position: int) -> Node:

@@ -1,9 +1,9 @@
 """When two formulas are the same formula, and not merely equal.
 
-Ignored are the order of terms, factors and members, brackets that only group terms or factors, where a
-product's minus sign and fraction bars stand (a/b/c is a/(bc), and x^-1 is 1/x), a factor or an
-exponent 1, x*x for x^2, and whole numbers that are added together. Nothing is expanded, cancelled
-or moved to the other side, and no name is replaced by its definition.
+Ignored are the order of terms, factors and members, brackets that only group terms or factors,
+where a product's minus sign and fraction bars stand (a/b/c is a/(bc), and x^-1 is 1/x), a factor
+or an exponent 1, x*x for x^2, and whole numbers that are added together. Nothing is expanded,
+cancelled or moved to the other side, and no name is replaced by its definition.
 """
 
 from collections import Counter

@@ -66,7 +66,8 @@ FORMULAS = {
         "E(n^2) - L^2 = L - a*blocking*(c - L)",
     ],
     "engset": [
-        "call_congestion = binomial(N - 1, c)*a^c/sum(binomial(N - 1, k)*a^k for k in 0..c) if N > c",
+        "call_congestion = binomial(N - 1, c)*a^c/sum(binomial(N - 1, k)*a^k for k in 0..c)"
+        " if N > c",
         "time_congestion = binomial(N, c)*a^c/sum(binomial(N, k)*a^k for k in 0..c) if N > c",
         "pi(0) = 1/(1 + N*a + N*(N - 1)*a^2/2) if N > c",
         "throughput = lambda*(N - L)*(1 - call_congestion) if N > c",
@@ -78,4 +79,56 @@ FORMULAS = {
         "throughput = lambda*(N - L)",
     ],
     "mminf": ["E(n*(n - 1)) = a^2", "pi(n + 1) = a*pi(n)/(n + 1) for n in 0..infinity"],
+}
+
+# These were written once the search was finished, and belong to the held-out half alone.
+LATER_FORMULAS = {
+    "": [
+        "sum(x^n for n in m..infinity) = x^m/(1 - x) if x < 1",
+        "sum(n*p*(1 - p)^(n - 1) for n in 1..infinity) = 1/p if p < 1",
+        "sum((n + 1)*x^n for n in 0..infinity) = 1/(1 - x)^2 if x < 1",
+        "sum(2*k - 1 for k in 1..n) = n^2",
+        "sum(k*(k + 1) for k in 1..n) = n*(n + 1)*(n + 2)/3",
+        "sum(z^k*exp(-x)*x^k/k! for k in 0..infinity) = exp(x*(z - 1))",
+        "sum(k*binomial(n, k) for k in 0..n) = n*2^(n - 1)",
+        "a^3 - b^3 = (a - b)*(a^2 + a*b + b^2)",
+        "1/(n*(n + 1)) = 1/n - 1/(n + 1)",
+        "1/lambda + 1/mu - 1/(lambda + mu) = (lambda^2 + lambda*mu + mu^2)"
+        "/(lambda*mu*(lambda + mu))",
+        "(a + b)/2 >= sqrt(a*b)",
+    ],
+    "mm1": [
+        "Wq = W - 1/mu",
+        "Lq = lambda^2/(mu*(mu - lambda))",
+        "Prob(n <= k) = 1 - rho^(k + 1) for k in 0..infinity",
+        "E(n*(n - 1)) = 2*rho^2/(1 - rho)^2",
+        "W = (L + 1)/mu",
+        "Lq = sum((k - 1)*pi(k) for k in 1..infinity)",
+    ],
+    "mm1k": [
+        "lambda*(1 - pi(K)) = mu*(1 - pi(0))",
+        "pi(n) = rho^n/sum(rho^k for k in 0..K) for n in 0..K",
+        "Wq = W - 1/mu",
+    ],
+    "mmc": [
+        "L = Lq + lambda/mu",
+        "delay = pi(c)/(1 - rho)",
+        "n*mu*pi(n) = lambda*pi(n - 1) for n in 1..c",
+        "Lq = pi(0)*a^(c + 1)/((c - 1)!*(c - a)^2)",
+    ],
+    "erlang-b": [
+        "throughput = lambda*(1 - pi(c))",
+        "L = sum(k*a^k/k! for k in 0..c)/sum(a^k/k! for k in 0..c)",
+    ],
+    "erlang-c": ["Lq = a*delay/(c - a)", "1/delay = a/c + (1 - a/c)/B"],
+    "machine-repair": [
+        "mu*pi(n + 1) = (N - n)*lambda*pi(n) for n in 0..N - 1",
+        "W = N/(mu*(1 - pi(0))) - 1/lambda",
+    ],
+    "birth-death": ["E(n^2) = rho*(1 + rho)", "pi(1) = rho*exp(-rho)"],
+    "skill-loss": [
+        "pi({2})/pi({}) = mu_2/lambda_1",
+        "eta(1, {1, 2}) = lambda^2/(2*lambda_1 + lambda_2)",
+        "pi({1, 2}) = pi({})*mu_1*mu_2*(2*lambda_1 + lambda_2)/(lambda_1*lambda^2)",
+    ],
 }

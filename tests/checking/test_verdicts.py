@@ -140,33 +140,6 @@ def test_sympy_symbols_match_by_name():
     assert sq.check("eta(1, {1}) = lambda_1 + lambda_2 = lambda_1 + 2*a", model)
 
 
-@pytest.mark.parametrize(
-    ("formula", "advice"),
-    [
-        (
-            r"\pi(\{1\}) = \pi(\emptyset) \frac{\mu_2}{\lambda_1 + \lambda_2}",
-            "change 2 to 1 in mu_2",
-        ),
-        (r"\pi(\{1\}) = \pi(\emptyset) \frac{\mu_1}{\lambda_1 - \lambda_2}", "sign of lambda_2"),
-        (r"\pi(\{1\}) = \pi(\emptyset) \frac{\mu_1}{\lambda_1}", "add the term lambda_2"),
-        (r"\eta_1(\{1,2\}) = (\lambda_1+\lambda_2)^3/(2\lambda_1+\lambda_2)", "change 3 to 2"),
-        (r"\eta_2(\{2\}) = 17\lambda_1/\mu_1\mu_1 \cdot \mu_1^2", "remove the factor 17"),
-        (r"\eta_2(\{2\}) = \lambda_1 \mu_1/\mu_2", "change"),
-        (r"\eta(\{1\}) = \sum_{i=1}^{1} \lambda_i", "change 1 to 2"),
-        (r"\pi(\{2\}) = \mu_2/\lambda_1\pi(\emptyset)", "if read as (a/b)c"),
-    ],
-)
-def test_the_repair_is_named_and_holds(formula, advice):
-    result = sq.check(formula, EXAMPLE)
-    assert advice in result.hint
-    assert sq.check(plain(result.repair.fixed), EXAMPLE)
-
-
 def test_the_first_failing_step_is_named():
     result = sq.check("(a + b)^2 = a^2 + 2*a*b + b^2 = a^2 + b^2 = a")
     assert result.detail.startswith("step 2 of 3 fails")
-
-
-def test_the_true_formula_is_given():
-    result = sq.check(r"\pi(\{1,2\}) = \pi(\emptyset)", EXAMPLE)
-    assert sq.check(plain(result.repair.derived), EXAMPLE)

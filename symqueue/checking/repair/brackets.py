@@ -4,15 +4,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from symqueue.checking.repair.edits import Change
-from symqueue.checking.repair.places import Place, product, terms_of, total, unsigned
+from symqueue.checking.repair.places import Place, over, product, terms_of, total, unsigned
 from symqueue.formula.tree import Add, Apply, Binder, Div, Mul, Name, Neg, Node, Over, Pow, walk
 
 
 def rebracketed(node: Node) -> Iterator[Change]:
     """The other ways to bracket a node. One that is only another reading of it costs nothing."""
+    if isinstance(node, Mul) and isinstance(node.factors[0], Div) and node.factors[2:]:
+        rest = product(node.factors[1:])
+        yield Change(2.4, over(node.factors[0], rest), "divide by {part}, not multiply", rest)
     match node:
         case Over("prod", Mul(factors)) if _is_free_of(factors[-1], node.binders):
-            new = Mul((replace(node, body=product(factors[:-1])), factors[-1]))
+            new: Node = Mul((replace(node, body=product(factors[:-1])), factors[-1]))
             words = "it holds if the prod does not cover {part}; add brackets"
             yield Change(0, new, words, factors[-1])
         case Pow(Mul(factors), exponent):

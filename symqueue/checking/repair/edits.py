@@ -9,17 +9,18 @@ from dataclasses import dataclass
 
 from symqueue.checking.repair.places import (
     ONE,
+    ZERO,
     Place,
     bases_of,
     factors_of,
     in_order,
     length,
+    monomials,
     over,
     terms_of,
     times,
     total,
     unsigned,
-    without_coefficient,
 )
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import Add, Call, Chain, Div, Mul, Name, Neg, Node, Number, Pow, walk
@@ -88,7 +89,8 @@ def with_factor(place: Place, piece: Node, cost: float) -> Iterator[Edit]:
         cost += 0.5  # a factor of a mean is written before it
     if _is_short(piece, place) and not (overlap(node, piece) or doubled):
         new = times(node, piece)
-        yield Edit(place, Change(_FACTOR + cost, new, "multiply {old} by {part}", piece))
+        words = _CHANGE if node == ONE else "multiply {old} by {part}"
+        yield Edit(place, Change(_FACTOR + cost, new, words, piece))
 
 
 def with_divisor(place: Place, piece: Node, cost: float) -> Iterator[Edit]:
@@ -109,8 +111,11 @@ def with_term(place: Place, piece: Node, cost: float) -> Iterator[Edit]:
         return
     if not any(isinstance(node, Name | Call) for node in walk(bare)) and bare != ONE:
         return  # any other number would only be the difference of the two sides
-    if without_coefficient(bare) in map(without_coefficient, terms):
-        return
+    if place.node == ZERO:
+        return  # the 0 would be replaced, not repaired
+    present = monomials(place.node)
+    if any(monomial in present for monomial in monomials(bare)):
+        return  # it would merge with a term that is there, or cancel it
     if _is_a_remnant(place):
         cost -= 1.2
     elif not isinstance(place.node, Add) and isinstance(place.parent, Mul):

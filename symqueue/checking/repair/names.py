@@ -15,7 +15,7 @@ Item = TypeVar("Item")
 
 _MOST = 30  # names that the claim does not itself use
 # Means and shares that are cheap once the law is known, and that formulas are commonly built from.
-_MEASURES = ("L", "Lq", "W", "Wq", "blocking", "delay", "throughput", "utilization")
+_MEASURES = ("L", "Lq", "W", "Wq", "blocking", "delay", "throughput", "utilization", "load")
 
 
 def _distinct(items: Iterable[Item]) -> list[Item]:

@@ -23,6 +23,7 @@ from symqueue.checking.repair.pieces import Piece, Pieces
 from symqueue.checking.repair.places import (
     ONE,
     Place,
+    is_a_value,
     is_equation,
     length,
     negated,
@@ -37,7 +38,6 @@ from symqueue.checking.repair.screen import UNKNOWN, Evaluator, Screen
 from symqueue.formula.expression import tree_of
 from symqueue.formula.tree import (
     Add,
-    Apply,
     Binder,
     Chain,
     Div,
@@ -50,7 +50,7 @@ from symqueue.formula.tree import (
     Over,
     Pow,
     SetOf,
-    Vector,
+    children,
     integer,
     walk,
 )
@@ -73,9 +73,12 @@ class Omissions:
     def _by_value(self) -> dict[Value, list[Piece]]:
         """In one instance several names can have one value, as mu_j and mu_2 do where j = 2."""
         table: dict[Value, list[Piece]] = {}
+        # A part that is worth a whole side would cancel it, or leave the rest with nothing to say.
+        sides = [self.point.number(side) for side in children(self.step)]
         for piece in self.pieces.at(Place(self.step)):
             value = self.point.number(piece.tree)
-            if value is not None and value != 0:
+            is_a_side = value in sides and not isinstance(piece.tree, Number)
+            if value is not None and value != 0 and not is_a_side:
                 table.setdefault(value, []).append(piece)
         return {value: pieces[:_SYNONYMS] for value, pieces in table.items()}
 
@@ -115,6 +118,8 @@ class Omissions:
         yield from table.get(value, ())
         if isinstance(value, int) and 4 < value < 1000 and not as_term:
             yield Piece(integer(value), 1)
+        if is_number(value) and not as_term and (tenths := tidy(10 * value)) in range(1, 100):
+            yield Piece(Number(f"{tenths // 10}.{tenths % 10}"), 1.2)
         spend(len(table))
         for known, firsts in table.items():
             if isinstance(known, RationalFunction) and is_number(value):
@@ -145,6 +150,8 @@ class Omissions:
                 varies = any(isinstance(x, Name) and x.base in indices for x in walk(piece))
                 if (solvable and not varies) or (place.in_index and length(piece) > 1):
                     continue
+                if place.in_call and self.names.from_model(piece):
+                    cost += 0.4  # a mean of a mean
                 if not varies:
                     cost = 1.5 * cost + 0.5
                 if cost > _DEAREST_TRIED:
@@ -162,7 +169,7 @@ class Omissions:
             if _takes_a_term(place) and isinstance(place.node, Add):
                 value = self._solution(place, Add((place.node, UNKNOWN)), general)
                 if (piece := self._polynomial(value, 1)) is not None:
-                    yield from with_term(place, piece, 2)
+                    yield from with_term(place, piece, 1.5)
             if _takes_a_factor(place) and place.side is place:
                 value = self._solution(place, Mul((UNKNOWN, place.node)), general)
                 old = general.number(place.node)
@@ -214,12 +221,9 @@ def _is_arithmetic(place: Place) -> bool:
 
 
 def _is_a_value(place: Place) -> bool:
-    node = place.node
     if place.above is None or isinstance(place.parent, Name | SetOf | Binder | Logic):
         return False
-    if isinstance(node, Apply) and node.function in ("range", "infinity"):
-        return False
-    return not isinstance(node, Chain | Logic | Binder | SetOf | Vector)
+    return is_a_value(place.node)
 
 
 def _takes_a_factor(place: Place) -> bool:

@@ -25,6 +25,7 @@ from symqueue.limits import spend
 
 _MOST = 400
 _SHORT = 5  # names and numbers in a part of the claim that may recur
+_INDEXED_MEASURES = ("pi", "blocking", "utilization")
 _COMMON_MEASURES = ("pi", "blocking")
 
 
@@ -58,7 +59,7 @@ class Pieces:
         for index in names.indices_at(place):
             for base in names.families:
                 letters.setdefault(Name(base, (index,)), 0.15)
-            for base, count in (*names.functions, ("pi", 1), ("blocking", 1)):
+            for base, count in (*names.functions, *((name, 1) for name in _INDEXED_MEASURES)):
                 if count == 1:
                     letters.setdefault(Call(base, (index,)), 0.7)
         for base, count in names.functions:
@@ -96,7 +97,7 @@ class Pieces:
             yield Apply("exp", (Neg(letter),)), cost + 1
             for index in indices:
                 if index != letter:
-                    yield Pow(letter, index), cost + 0.55
+                    yield Pow(letter, index), cost + (0.45 if index in self.names.written else 0.55)
                     yield Pow(letter, shifted(index, 1)), cost + 1.2
                     yield Add((ONE, Neg(Pow(letter, shifted(index, 1))))), cost + 1.5
 

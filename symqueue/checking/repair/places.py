@@ -1,5 +1,6 @@
 """The places in a formula where an edit can be made, and the tidy trees that edits build."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,9 +9,11 @@ from itertools import count
 from symqueue.formula.tree import (
     Add,
     Apply,
+    Binder,
     Call,
     Chain,
     Div,
+    Logic,
     Mul,
     Name,
     Neg,
@@ -19,12 +22,14 @@ from symqueue.formula.tree import (
     Over,
     Pow,
     SetOf,
+    Vector,
     children,
     integer,
     map_children,
 )
 
 ZERO, ONE, TWO = map(Number, "012")
+_MOST_MONOMIALS = 50
 _COUNTING = ("range", "factorial", "binomial")
 
 
@@ -125,6 +130,10 @@ def terms_of(node: Node) -> tuple[Node, ...]:
 
 def factors_of(node: Node) -> tuple[Node, ...]:
     return node.factors if isinstance(node, Mul) else (node,)
+
+
+def all_but(parts: tuple[Node, ...], position: int) -> tuple[Node, ...]:
+    return parts[:position] + parts[position + 1 :]
 
 
 def unsigned(node: Node) -> Node:
@@ -229,8 +238,10 @@ def length(node: Node) -> int:
 
 
 def in_order(node: Node) -> Node:
-    """The tree with its terms and its factors sorted, so that a + b and b + a are one."""
+    """The tree in one spelling, so that a + b is b + a, and pi_0 is pi(0)."""
     node = map_children(node, in_order)
+    if isinstance(node, Call):
+        return replace(node, subscripted=0)
     if isinstance(node, Add):
         return replace(node, terms=tuple(sorted(node.terms, key=repr)))
     if isinstance(node, Mul):
@@ -242,6 +253,34 @@ def without_coefficient(term: Node) -> Node:
     """What like terms have in common."""
     factors = factors_of(unsigned(term))
     return in_order(product([factor for factor in factors if not isinstance(factor, Number)]))
+
+
+def monomials(node: Node) -> list[Counter[Node]]:
+    """The powers in each term once products are multiplied out. Numbers and signs are left out."""
+    match node:
+        case Add(terms):
+            return [monomial for term in terms for monomial in monomials(term)]
+        case Neg(operand):
+            return monomials(operand)
+        case Mul(factors):
+            found: list[Counter[Node]] = [Counter()]
+            for factor in factors:
+                found = [old + new for new in monomials(factor) for old in found][:_MOST_MONOMIALS]
+            return found
+        case Div(above, below) if not isinstance(below, Number):
+            return [part + Counter([Div(ONE, in_order(below))]) for part in monomials(above)]
+        case Div(above, _):
+            return monomials(above)
+        case Pow(base, exponent) if (degree := whole_value(exponent) or 0) > 0:
+            return [Counter({in_order(base): degree})]
+    return [Counter() if isinstance(node, Number) else Counter([in_order(node)])]
+
+
+def is_a_value(node: Node) -> bool:
+    """Whether a node may stand for a number, and is no relation, range, set or tuple."""
+    if isinstance(node, Apply):
+        return node.function not in ("range", "infinity")
+    return not isinstance(node, Chain | Logic | Binder | SetOf | Vector)
 
 
 def is_equation(node: Node) -> bool:

@@ -17,6 +17,7 @@ from symqueue.checking.repair.places import (
     bases_of,
     factors_of,
     in_order,
+    length,
     places_in,
     terms_of,
     unsigned,
@@ -34,13 +35,18 @@ from symqueue.formula.tree import (
     Neg,
     Node,
     Number,
+    Over,
     Pow,
     SetOf,
     Statement,
+    Vector,
+    children,
     walk,
 )
 
 _BLEMISH = 2  # the cost of one that an edit leaves
+_SLIGHT = 1.6  # the cost of a sign, or of a number that is off by one
+_FOR_ANY, _BY_LENGTH, _DEAREST = 3.6, 0.15, 5.5  # what an edit may cost, by the step's length
 _BOUND = 3  # the dearest edit to an inequality
 _ORDERS = ("<", "<=", ">", ">=")
 
@@ -50,6 +56,8 @@ class Ranking:
         self.step, self.names, self.screen = screen.step, names, screen
         self.is_inequality = isinstance(self.step, Chain) and self.step.operators[0] in _ORDERS
         self.suspicion = self._suspicion(steps_of(statement))
+        allowed = min(_DEAREST, _FOR_ANY + _BY_LENGTH * length(self.step))
+        self._dearest = min(self.suspicion) + allowed
         uses = Counter(node.base for node in walk(self.step) if isinstance(node, Name))
         others = (node for node in self.names.nodes if isinstance(node, Name))
         self.unused = self.names.ranged - {node.base for node in others}
@@ -62,15 +70,22 @@ class Ranking:
         left, right = self.step.operands
         position = steps.index(self.step)
         costs = [0.15, 0.0]
-        for side, operand in enumerate((left, right)):
-            is_result = isinstance(operand, Name | Call) and self.names.from_model(operand)
-            if is_result and operand not in walk(self.step.operands[1 - side]):
-                costs[side] += 1.65 if side == 0 else 0 if self.names.from_model(left) else 1.8
+        if self._is_result(left) and not self._is_result(right) and left not in walk(right):
+            costs[0] += 1.65
+        elif self._is_result(right) and not self.names.from_model(left):
+            costs[1] += 1.8
         if position and _shares(steps[position - 1], self.step):
             costs[0] += 3
         if steps[position + 1 :] and _shares(self.step, steps[position + 1]):
             costs[1 if self.screen.passes(steps[position + 1]) else 0] += 3
         return costs
+
+    def is_affordable(self, edit: Edit) -> bool:
+        """Some dear edit makes nearly any short formula true, so a short one is allowed less."""
+        return self.cost(edit) <= self._dearest
+
+    def _is_result(self, node: Node) -> bool:
+        return isinstance(node, Name | Call) and self.names.from_model(node)
 
     def cost(self, edit: Edit) -> float:
         """The cost of the slip, and of doubting the part of the step that it lies in."""
@@ -78,17 +93,29 @@ class Ranking:
         if place.above is None or not edit.change.cost:
             return edit.change.cost
         cost = edit.change.cost + self.suspicion[min(place.side.position, 1)]
+        if place.side is place and isinstance(place.node, Over):
+            cost += 0.5  # a sum that stands alone is the subject
+        if isinstance(edit.change.new, Name) and self._is_circular(place):
+            cost -= 1
         if self.unused and self.unused & _letters_in(edit.change.new):
             cost -= 0.8  # a range was given for an index that the step lacks
         if isinstance(place.node, Name) and place.node.base in self.used_once:
             cost += 0 if place.node.base in _letters_in(edit.change.new) else 1.5
         return cost
 
+    def _is_circular(self, place: Place) -> bool:
+        """Whether a place repeats the name that the other side consists of."""
+        sides = [side for side in children(self.step) if side is not place.side.node]
+        return isinstance(place.node, Name) and place.node in sides
+
     def score(self, edit: Edit, step: Node) -> float:
         """The cost of an edit together with that of the faults in its result."""
         if not edit.change.cost:
             return 0
-        return self.cost(edit) + _BLEMISH * _blemishes(step) + _awkwardness(step)
+        # A name for a fixed number is equal to many things by chance.
+        new = _names_in(step) - _names_in(self.step)
+        by_chance = any(isinstance(name, Name) and self.screen.is_fixed(name) for name in new)
+        return self.cost(edit) + _BLEMISH * _blemishes(step) + _awkwardness(step) + 1.5 * by_chance
 
     def says_something(self, edit: Edit, step: Node) -> bool:
         """Whether a true step is still the author's claim, and not one that is true for free."""
@@ -104,10 +131,20 @@ class Ranking:
             copied = other in walk(step.operands[side]) and not isinstance(other, Number)
             if copied and other not in walk(self.step.operands[side]):
                 return False  # one side would be made of the other
+            within = (outer.node for outer in edit.place.upwards() if outer.above)
+            if other in (ZERO, ONE) and any(isinstance(node, Chain) for node in within):
+                return False  # an event would become sure, or impossible
+            is_a_balance = other == ZERO and isinstance(self.step.operands[side], Add | Call | Over)
+            if not is_a_balance and self.screen.vanishes(step.operands[side]):
+                return False  # it would say only that 0 = 0
+            if _has_common_part(step) and not _has_common_part(self.step):
+                return False
         if self.names.from_model(step) != self.names.from_model(self.step):
             return False
         if self.screen.is_numeric:
             old, new = _names_in(edit.place.side.node), _names_in(edit.change.new)
+            if edit.place.side.position == 0 and not old and edit.change.cost > _SLIGHT:
+                return False  # in plain arithmetic the left side is given, and the right computed
             borrowed = any(map(self.names.from_model, new - old)) and len(new) > 1
             return not self.is_inequality and not borrowed and bool(old or not new)
         if self.is_inequality:
@@ -127,11 +164,14 @@ def _blemishes(step: Node) -> int:
 def _blemishes_at(place: Place) -> int:
     match place.node:
         case Add(terms):
-            return terms.count(ZERO) + _repeats(map(without_coefficient, terms))
+            opened = (inner for term in terms for inner in terms_of(unsigned(term)))
+            return terms.count(ZERO) + _repeats(map(without_coefficient, opened))
         case Pow(base, exponent):
             return int(base in (ZERO, ONE) or exponent in (ZERO, ONE))
         case SetOf(members):
             return _repeats(members)
+        case Vector(entries):
+            return _repeats(entry for entry in entries if isinstance(entry, Call))
         case Mul() | Div() as node:
             lines = (node.numerator, node.denominator) if isinstance(node, Div) else (node,)
             factors = factors_of(lines[-1])
@@ -139,7 +179,9 @@ def _blemishes_at(place: Place) -> int:
             if place.is_factor:
                 return idle
             letters = (in_order(base) for base in bases_of(node) if not isinstance(base, Number))
-            return idle + _repeats(letters)
+            powers = [part for part in factors if isinstance(part, Pow)]
+            apart = [part.base for part in powers if _names_in(part.exponent)]  # e^x e^y is usual
+            return idle + max(0, _repeats(letters) - _repeats(apart))
     return 0
 
 
@@ -149,16 +191,26 @@ def _repeats(nodes: Iterable[Node]) -> int:
 
 
 def _awkwardness(step: Node) -> float:
-    """The lesser faults: a part common to both sides, and a sum that starts with a minus."""
-    sums = (place.node for place in places_in(Place(step)) if isinstance(place.node, Add))
-    total = sum(0.5 for node in sums if isinstance(node.terms[0], Neg))
-    if isinstance(step, Chain):
-        left, right = step.operands
-        terms = set(terms_of(left)) & set(terms_of(right))
-        bases = set(bases_of(left)) & set(bases_of(right))
-        if any(not isinstance(unsigned(part), Number) for part in terms | bases):
-            total += 1.5
+    """The lesser faults: a part common to both sides, -a + b, and (a/b)^-n."""
+    total = 1.5 * _has_common_part(step)
+    for node in walk(step):
+        match node:
+            case Add((Neg(), *_)):
+                total += 0.5
+            case Pow(Div(), Neg()):
+                total += 1
     return total
+
+
+def _has_common_part(step: Node) -> bool:
+    """Whether a term or a factor could be struck from both sides."""
+    if not isinstance(step, Chain):
+        return False
+    left, right = (
+        {*terms_of(side), *factors_of(side.numerator if isinstance(side, Div) else side)}
+        for side in map(in_order, step.operands)
+    )
+    return any(not isinstance(unsigned(part), Number) for part in left & right)
 
 
 def _shares(earlier: Node, later: Node) -> bool:

@@ -128,8 +128,8 @@ class Screen:
         others.sort(key=lambda trial: bool(trial.holds))
         self.trials = [refuted.trial, *others]
         self._evaluators = [Evaluator(self.step, trial.scope) for trial in self.trials]
-        telling = 1 if others and others[0].holds is False else 0
-        self.telling = self._evaluators[telling]
+        self.fails_generically = bool(others) and others[0].holds is False
+        self.telling = self._evaluators[1 if self.fails_generically else 0]
 
     def _instances(self) -> list[Instance]:
         small = self.judge.small
@@ -157,10 +157,13 @@ class Screen:
         """Whether the step compares two fixed numbers, which many an edit equates by chance."""
         return len(self.judge.small) <= 1 and not self.counterexample.values
 
-    def in_symbols(self) -> Scope:
-        """A scope in symbols, for the instance that failed or, better, for all sizes."""
+    @property
+    def widest(self) -> Instance:
+        """The instance that stands for all sizes if there is one, or else the one that failed."""
         general = self.judge.general
-        instance = general[0] if general and len(general) == 1 else self.counterexample.instance
+        return general[0] if general and len(general) == 1 else self.counterexample.instance
+
+    def in_symbols(self, instance: Instance) -> Scope:
         region = self.judge.region(instance)
         return instance.scope(point=region.general, facts=region.facts)
 
@@ -169,10 +172,19 @@ class Screen:
         found = {evaluator.number(tree) for evaluator in self._evaluators}
         return len(found) == 1 and None not in found and not self.is_numeric
 
+    def vanishes(self, tree: Node) -> bool:
+        """Whether a formula is 0 at all the points."""
+        return all(evaluator.number(tree) == 0 for evaluator in self._evaluators)
+
     def passes(self, step: Node) -> bool:
-        """Whether an edited step is true at all the points."""
+        """Whether an edited step is true at all the points.
+
+        The counterexample is in small numbers, so it may be a pole of the formula that was meant.
+        """
         for trial, evaluator in zip(self.trials, self._evaluators, strict=True):
             holds = evaluator.value(step)
+            if holds is None and trial is self.counterexample and self.fails_generically:
+                continue
             if holds is not None and not isinstance(holds, bool):
                 spend(_UNSETTLED_COST)
                 holds = self.holds_at(step, trial)

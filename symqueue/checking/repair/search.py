@@ -7,6 +7,7 @@ Each stage of the search has its share of counted work.
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from math import inf
 
 from symqueue.checking.claims import Repair
@@ -47,12 +48,13 @@ def find_repair(
                 search = _Search(judge, refuted, space)
             except OutOfWork:
                 return Repair()
-            derived = true_formula(search.screen, search.names)
+        repair = Repair()
         if (fixed := search.reread(other_reading)) is not None:
-            return Repair(_SLASH, fixed, derived)
-        if (edit := search.best_edit()) is not None:
-            return Repair(str(edit), edit.result(), derived)
-        return Repair(derived=derived)
+            repair = Repair(_SLASH, fixed)
+        elif (edit := search.best_edit()) is not None:
+            repair = Repair(str(edit), edit.result())
+        with metered(_JUDGING_SHARE):
+            return replace(repair, derived=true_formula(search.screen, search.names, repair.fixed))
 
 
 class _Search:
@@ -98,7 +100,7 @@ class _Search:
         self._screen(rarer, _RARER_SHARE)
         if (found := self._confirmed()) or self.screen.is_numeric:
             return found
-        general = Evaluator(self.step, self.screen.in_symbols())
+        general = Evaluator(self.step, self.screen.in_symbols(self.screen.widest))
         self._screen(_collected(omissions.polynomials(general), _SOLVING_SHARE), _SOLVING_SHARE)
         return self._confirmed()
 
@@ -120,7 +122,7 @@ class _Search:
     def _screen(self, edits: Iterable[Edit], share: float) -> None:
         """Keep the edits that pass the screen, until no later one could beat them."""
         with suppress(OutOfWork), metered(share):
-            for edit in sorted(edits, key=self.ranking.cost):
+            for edit in sorted(filter(self.ranking.is_affordable, edits), key=self.ranking.cost):
                 cost = self.ranking.cost(edit)
                 if any(score <= cost for score, _ in self.passed):
                     return

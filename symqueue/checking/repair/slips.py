@@ -12,8 +12,10 @@ from symqueue.checking.repair.places import (
     ONE,
     TWO,
     Place,
+    all_but,
     exchanged,
     factors_of,
+    is_a_value,
     length,
     negated,
     over,
@@ -70,7 +72,7 @@ def changes_at(place: Place, names: Names) -> Iterator[Change]:
         yield from _names_for(place, names)
     elif isinstance(node, Name):
         yield from _names_for(place, names)
-    if _is_a_value(node) and not isinstance(place.parent, Binder | Logic):
+    if is_a_value(node) and not isinstance(place.parent, Binder | Logic):
         yield from _shifts(place)
         if not isinstance(place.parent, Name | SetOf):
             yield from _signs(place)
@@ -78,12 +80,6 @@ def changes_at(place: Place, names: Names) -> Iterator[Change]:
     yield from _parts(place, names)
     yield from rebracketed(node)
     yield from _exchanges(place)
-
-
-def _is_a_value(node: Node) -> bool:
-    if isinstance(node, Apply):
-        return node.function not in ("range", "infinity")
-    return not isinstance(node, Chain | Logic | Binder | SetOf | Vector)
 
 
 def _relations(node: Chain | Logic) -> Iterator[Change]:
@@ -183,7 +179,8 @@ def _signs(place: Place) -> Iterator[Change]:
         elif isinstance(place.parent, Add) and place.position == 0:
             cost += 0.6  # few write a sum that starts with a minus
         if not isinstance(node, Add):
-            yield Change(cost, negated(node), "change the sign of {part}", unsigned(node))
+            where = "{within}" if isinstance(unsigned(node), Number) else ""
+            yield Change(cost, negated(node), "change the sign of {part}" + where, unsigned(node))
     if isinstance(node, Add):
         terms = sorted(map(negated, node.terms), key=lambda term: isinstance(term, Neg))
         if not isinstance(terms[0], Neg):
@@ -201,19 +198,17 @@ def _marks(place: Place, names: Names) -> Iterator[Change]:
     rarely = 2 if place.in_index or isinstance(node, Number | Mul) else 0
     if isinstance(node, Div):
         yield Change(1.8, reciprocal(node), "invert {old}")
-    elif not place.is_factor:
-        long = isinstance(node, Add | Over)
-        new = Pow(node, integer(-1)) if long else reciprocal(node)
-        yield Change(2.1, new, "invert {old}") if long else Change(2.1, new)
-    elif isinstance(place.parent, Mul) and isinstance(node, Add | Over):
+    elif isinstance(node, Add | Over) and not place.is_factor:
         yield Change(2.1, Pow(node, integer(-1)), "invert {old}")
+    elif not place.is_factor:
+        yield Change(2.1, reciprocal(node))
     if not is_base and not isinstance(node, Pow):
         yield Change(1.5 + rarely, Pow(node, TWO), "square {old}{within}")
         yield from (Change(2.6 + rarely, Pow(node, integer(n))) for n in (3, 4))
         for index in names.indices_at(place):
             yield Change(2.3 + rarely, Pow(node, index))
-            for step in (1, -1):
-                yield Change(3 + rarely, Pow(node, shifted(index, step)))
+            for step in (1, -1, 2, -2):
+                yield Change(2 + abs(step) + rarely, Pow(node, shifted(index, step)))
         yield Change(4 + rarely, Apply("sqrt", (node,)))
     if node == Name("e") and not is_base:
         for name in names.at(place):
@@ -247,7 +242,7 @@ def _parts(place: Place, names: Names) -> Iterator[Change]:
                     yield Change(2.5, replace(node, base=other))
         case Add(terms):
             for i, term in enumerate(terms):
-                rest = total([*terms[:i], *terms[i + 1 :]])
+                rest = total(all_but(terms, i))
                 words = "remove the term {part} from {old}"
                 off_by_one = place.is_index and unsigned(term) == ONE
                 yield Change(0.8 if off_by_one else 2.2 + length(term) / 10, rest, words, term)
@@ -255,10 +250,11 @@ def _parts(place: Place, names: Names) -> Iterator[Change]:
                 yield Change(3.8, Mul(terms))
         case Mul(factors):
             for i, factor in enumerate(factors):
-                rest = product([*factors[:i], *factors[i + 1 :]])
+                rest = product(all_but(factors, i))
                 words = "remove the factor {part} from {old}"
                 yield Change(2 + length(factor) / 10, rest, words, factor)
-                yield Change(2.7, over(rest, factor), "divide by {part}, not multiply", factor)
+                cost = 2.1 if isinstance(factor, Add | Over) else 2.7
+                yield Change(cost, over(rest, factor), "divide by {part}, not multiply", factor)
             if len(factors) == 2:
                 yield Change(3.8, Add(factors))
         case Div(above, below):
@@ -278,21 +274,26 @@ def _parts(place: Place, names: Names) -> Iterator[Change]:
 def _across_the_line(above: Node, below: Node) -> Iterator[Change]:
     upper, lower = factors_of(above), factors_of(below)
     for i, factor in enumerate(lower):
-        new = quotient(times(above, factor), product([*lower[:i], *lower[i + 1 :]]))
+        new = quotient(times(above, factor), product(all_but(lower, i)))
         yield Change(2.6, new, "multiply by {part}, not divide", factor)
+        for j, other in enumerate(upper if upper[1:] else ()):
+            new = quotient(product(all_but(upper, j)), product(all_but(lower, i)))
+            yield Change(3.3, new, "remove the factor {part} from {old}", Div(other, factor))
     for i, factor in enumerate(upper if upper[1:] else ()):
-        new = Div(product([*upper[:i], *upper[i + 1 :]]), times(below, factor))
+        new = Div(product(all_but(upper, i)), times(below, factor))
         yield Change(2.6, new, "divide by {part}, not multiply", factor)
 
 
 def _exchanges(place: Place) -> Iterator[Change]:
-    """Two names, each written for the other throughout a side or a fraction."""
+    """Two names, or p and 1 - p, each written for the other throughout a side or a fraction."""
     node = place.node
     if place.above is None or not (place.side is place or isinstance(node, Div | Vector)):
         return
     written = dict.fromkeys(part for part in walk(node) if isinstance(part, Name))
-    for one, other in combinations(list(written)[:8], 2):
+    complements = ((name, Add((ONE, Neg(name)))) for name in written)
+    pairs = [(name, rest) for name, rest in complements if rest in walk(node)]
+    for one, other in (*combinations(list(written)[:8], 2), *pairs):
         words = f"exchange {plain(one)} and {plain(other)}".replace("{", "{{").replace("}", "}}")
         if place.side is not place:
             words += " in {old}"
-        yield Change(2.5, exchanged(node, one, other), words)
+        yield Change(2.5 if isinstance(other, Name) else 3.2, exchanged(node, one, other), words)
