@@ -6,11 +6,13 @@ from pathlib import Path
 import pytest
 
 import symqueue as sq
+from symqueue.checking.verdicts import check_claim
 from symqueue.formula.spelling import plain
 from symqueue.limits import with_limits
 
 EXAMPLE = sq.SkillLoss({1: [1, 2], 2: [1]})
 STARTERS = Path(sq.__file__).parent / "starters"
+DERIVATIONS = Path(__file__).parents[2] / "derivations"
 HEAD, TAIL = "sum(a^k/k! for k in 0..c - 1)", "a^c/(c!*(1 - rho))"
 ENGSET = "call_congestion = binomial({0}, c)*a^c/sum(binomial({0}, k)*a^k for k in 0..c)"
 
@@ -134,3 +136,15 @@ def test_the_repair_is_named_and_holds(formula, advice):
 def test_the_true_formula_is_given():
     result = sq.check(r"\pi(\{1,2\}) = \pi(\emptyset)", EXAMPLE)
     assert sq.check(plain(result.repair.derived), EXAMPLE)
+
+
+def test_no_repair_narrows_a_claim_to_one_instance():
+    result = sq.check("pi(k) = 1 - rho", starter("mm1"), for_="k in 0..3")
+    assert plain(result.repair.fixed) == "pi(k) = (1 - rho)*rho^k"
+
+
+def test_a_long_true_formula_is_given_as_a_multiple_of_the_authors_name():
+    source = sq.load(DERIVATIONS / "adan-boon-busic-mairesse-weiss-2013.toml")
+    (claim,) = (claim for claim in source.claims if claim.label == "Theorem 1 with the B of (3)")
+    repair = check_claim(claim, source.namespace).repair
+    assert str(repair) == "in fact pi(0) = B/(beta_1*beta_2*(1 - beta_1 - beta_2))"

@@ -113,7 +113,7 @@ class Ranking:
         if not edit.change.cost:
             return 0
         # A name for a fixed number is equal to many things by chance.
-        new = _names_in(step) - _names_in(self.step)
+        new = _names_in(edit.change.new) - _names_in(edit.place.node)
         by_chance = any(isinstance(name, Name) and self.screen.is_fixed(name) for name in new)
         return self.cost(edit) + _BLEMISH * _blemishes(step) + _awkwardness(step) + 1.5 * by_chance
 
@@ -123,6 +123,9 @@ class Ranking:
             return True  # another reading, or another relation between the same sides
         if isinstance(step, Chain | Logic) and len(set(map(in_order, step.operands))) == 1:
             return False
+        is_an_index = isinstance(edit.place.node, Name) and edit.place.node.base in self.used_once
+        if is_an_index and self.screen.is_fixed(edit.change.new):
+            return False  # it would be one instance of the claim
         if _blemishes(step) > _blemishes(self.step):
             return False
         if isinstance(step, Chain | Logic) and isinstance(self.step, Chain | Logic):

@@ -6,7 +6,7 @@ from contextlib import suppress
 from symqueue.algebra.rational import RationalFunction, Value, divide, is_number, symbols_of
 from symqueue.checking.domain.instances import Instance
 from symqueue.checking.repair.names import Names
-from symqueue.checking.repair.places import factors_of, product
+from symqueue.checking.repair.places import factors_of, product, times
 from symqueue.checking.repair.screen import Screen
 from symqueue.errors import SymqueueError, Undefined
 from symqueue.formula.evaluation.provisos import is_an_exception, provisos_of
@@ -14,9 +14,9 @@ from symqueue.formula.evaluation.scope import Notes, Scope
 from symqueue.formula.evaluation.values import is_scalar
 from symqueue.formula.expression import name_tree, tree_of
 from symqueue.formula.spelling import plain
-from symqueue.formula.tree import Call, Chain, Node, Over, Statement, children, swap, walk
+from symqueue.formula.tree import Call, Chain, Name, Node, Over, Statement, children, swap, walk
 
-_ALONE, _BESIDE_A_REPAIR = 150, 70  # characters of a value that is worth reading
+_ALONE, _BESIDE_A_REPAIR = 200, 70  # characters of a value that is worth reading
 _MOST_TERMS = 400  # a value with more is not factored to see if it is short
 _COMPARISONS = ("=", "~=", "<", "<=", ">", ">=")
 
@@ -75,15 +75,21 @@ def _equation(step: Chain, screen: Screen, instance: Instance) -> Statement | No
 
 
 def _forms(value: Value, claimed: Node, scope: Scope) -> Iterator[Node]:
-    """A value by itself, and as a multiple of the claimed side's quantities, such as π(∅)."""
-    if _is_modest(value):
-        yield tree_of(value)
-    kept = [factor for factor in factors_of(claimed) if isinstance(factor, Call)]
+    """A value by itself, and as a multiple of the claimed side's quantities, such as π(∅).
+
+    A value that is too long by itself may also be a multiple of that side's names.
+    """
+    alone = tree_of(value) if _is_modest(value) else None
+    if alone is not None:
+        yield alone
+    is_long = alone is None or len(plain(alone)) > _ALONE
+    kinds = (Call, Name) if is_long else (Call,)
+    kept: list[Node] = [factor for factor in factors_of(claimed) if isinstance(factor, kinds)]
     if kept and is_scalar(value) and not is_number(value):
         with suppress(Undefined):
             ratio = divide(value, scope.number(product(kept)))
             if _is_modest(ratio):
-                yield product([*kept, tree_of(ratio)])
+                yield times(tree_of(ratio), product(kept))
 
 
 def _is_modest(value: Value) -> bool:
