@@ -108,7 +108,8 @@ class Audit:
                 with suppress(Abstains):
                     if not any(_truth(exception, point) for exception in exceptions):
                         yield f"no value and no exception at {_shown(point)}"
-        if self._truths and not any(truth for _, truth in self._truths):
+        valueless = [point for point, truth in self._truths if truth is None]
+        if valueless and len(valueless) == len(list(self._claimed_points())):
             yield "proved, though its exceptions leave no point"
 
     def _counterexample_is_one(self) -> bool:
