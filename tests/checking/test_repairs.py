@@ -148,3 +148,8 @@ def test_a_long_true_formula_is_given_as_a_multiple_of_the_authors_name():
     (claim,) = (claim for claim in source.claims if claim.label == "Theorem 1 with the B of (3)")
     repair = check_claim(claim, source.namespace).repair
     assert str(repair) == "in fact pi(0) = B/(beta_1*beta_2*(1 - beta_1 - beta_2))"
+
+
+def test_an_edit_that_makes_a_fraction_of_a_label_is_passed_over():
+    result = sq.check("exchange((1, 2), (2, 1)) = ((s_1, s_1), (c_3, c_3))", starter("matching"))
+    assert (result.verdict, result.repair.fixed) == ("refuted", None)

@@ -28,6 +28,8 @@ _SMALL_POINTS, _FAR_POINTS = 12, 40
 _CALL_COST, _UNSETTLED_COST = 10, 300
 # An edit can ask for an enormous number, such as (n!)!, and then it is not the one that was meant.
 _MODEST = {"digits": 20_000, "degree": 200, "terms": 20_000}
+# It can also put a fraction for a label, or step a recursive definition past its base case.
+_NO_VALUE = (SymqueueError, TypeError, RecursionError)
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ class Evaluator:
                 return self._anew().evaluate(tree)
         except OutOfWork:
             raise
-        except SymqueueError:
+        except _NO_VALUE:
             return None
 
     def number(self, tree: Node) -> Value | None:
@@ -106,7 +108,7 @@ class Evaluator:
                 left, right = comparing.sides(self._anew(), *step.operands)
         except OutOfWork:
             raise
-        except SymqueueError:
+        except _NO_VALUE:
             return None
         return (left, right) if is_scalar(left) and is_scalar(right) else None
 
