@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from symqueue.algebra.calculus.series import substitute
-from symqueue.algebra.conditions import Condition, negate, relations
+from symqueue.algebra.conditions import Condition, all_of, conjuncts, negate, relations
 from symqueue.algebra.decide.positivity import decide
 from symqueue.algebra.decide.roots import region
 from symqueue.algebra.decide.signs import Facts
@@ -80,7 +80,7 @@ def _exceptions(proof: Proof) -> tuple[Node, ...]:
     """Where the formula has no value, without the parts that others cover or nothing meets."""
     kept: list[Condition] = []
     assumed = Facts(proof.notes.assumed)
-    for exception in proof.exceptions:
+    for exception in _merged(list(proof.exceptions)):
         if assumed.conditions and decide(negate(exception), assumed, work=0).certificate:
             continue
         if not any(Facts([exception]).settle(other) is True for other in kept):
@@ -90,6 +90,13 @@ def _exceptions(proof: Proof) -> tuple[Node, ...]:
         kept = [each for each in kept if not never_holds(each, assumed)]
     found = (condition for condition in map(region, kept) if condition is not False)
     return tuple(dict.fromkeys(map(tree_of, found)))
+
+
+def _merged(exceptions: list[Condition]) -> Iterator[Condition]:
+    """The exceptions, each without a conjunct whose opposite is another exception."""
+    for exception in exceptions:
+        needed = [part for part in conjuncts(exception) if negate(part) not in exceptions]
+        yield all_of(needed) if needed else exception
 
 
 def _on_parameters(condition: Condition, proof: Proof) -> bool:

@@ -17,7 +17,7 @@ from symqueue.checking.reading.alternatives import (
     weaker_readings,
     with_circle_constant,
 )
-from symqueue.checking.reading.statements import namespace_of, read_claim, read_ranges  # noqa: F401
+from symqueue.checking.reading.statements import namespace_of, read_claim
 from symqueue.checking.repair.search import find_repair
 from symqueue.errors import SymqueueError, located
 from symqueue.formula.evaluation.namespace import Namespace

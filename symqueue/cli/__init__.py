@@ -1,8 +1,10 @@
 """The command line. It handles arguments only, and imports the rest of the package late."""
 
 import gc
+import io
 import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 from typing import Annotated
 
@@ -74,6 +76,18 @@ def _run(arguments: list[str] | None) -> None:
         raise
 
 
+def _run_or_complain(arguments: list[str] | None) -> None:
+    try:
+        _run(arguments)
+    except BrokenPipeError:
+        raise
+    except (SymqueueError, OSError, MemoryError) as error:
+        from symqueue.cli.options import complain
+
+        complain(str(error) or "out of memory; fix some rates with --set, or use --numeric")
+        sys.exit(2)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when all is as expected, 1 for an unexpected verdict, and 2 for bad input."""
     gc.set_threshold(100_000)  # trees and polynomials form few cycles, and are very many
@@ -82,12 +96,9 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        _run(arguments)
+        _run_or_complain(arguments)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(io.UnsupportedOperation):  # a stream that is no file
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         sys.exit(141)
-    except (SymqueueError, OSError, MemoryError) as error:
-        from symqueue.cli.options import complain
-
-        complain(str(error) or "out of memory; fix some rates with --set, or use --numeric")
-        sys.exit(2)

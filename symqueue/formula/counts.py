@@ -40,18 +40,16 @@ def likely_counts_in(node: Node) -> Iterator[Node]:
 
 
 def positions_in(node: Node) -> Iterator[Node]:
-    """The names in a limit or a state, where only a whole number has a meaning."""
+    """The names in a limit, a state or a factorial, where only a whole number has a meaning."""
     for part in walk(node):
         match part:
-            case Apply("range", arguments) | Call("pi" | "weight", arguments):
+            case Apply("range" | "factorial", arguments) | Call("pi" | "weight", arguments):
                 for argument in arguments:
                     yield from _plain_names(argument)
 
 
 def _counting_places(node: Node) -> tuple[Node, ...]:
     match node:
-        case Apply("factorial", arguments):
-            return arguments
         case Apply("binomial", (top, bottom)):
             is_real = isinstance(bottom, Number) or (isinstance(top, Name) and top.base in GREEK)
             return (bottom,) if is_real else (top, bottom)

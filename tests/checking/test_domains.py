@@ -32,6 +32,13 @@ CASES = {
         (r"E(exp(-s*sojourn)) < 1, \quad s > \lambda - \mu", MM1),
         (r"y^3 > 0, \quad -1 < x, y < 1", {}),
         (r"x, y \ge 0 \implies x y > 0", {}),
+        (r"K \in \mathbb{N} \land c \ge 0 \implies K c > 0", {}),
+        (r"y + a + 1/a \ge 2, \quad a \in \{0, \dots, 3\}", {}),
+        (r"\sum_{k=0}^\infty x^k = 1/(1-x), \quad x \in \{1/2, 2\}", {}),
+        ("x^3 >= 0, x ∈ ℝ", {}),
+        (r"\min(\ln x, \ln y) \le 0, \quad -1 < x < 1", {}),
+        (r"\sqrt{t u} \le (t+u)/2, \quad u < 0", {}),
+        (r"\ln c < 0, \quad c \in \mathbb{Z}, c < 1", {}),
         (r"|x| = x, \quad x \ne 0", {}),
         (r"a b > 0, \quad a, b \ge 0", {}),
         (r"\sum_{i=1}^N x_i > 0 \text{ if } x_i \ge 0 \text{ for } i = 1, \dots, N", {}),
@@ -58,6 +65,15 @@ CASES = {
         (r"x y z < 1, \quad 0 < x, y, z < 1", {}),
         (r"a < b, b < c \implies a < c", {}),
         (r"x^2 + 1 > y, \quad x > \sqrt{y}", {}),
+        (r"m < 3, \quad 1 \le m \le e", {}),
+        (r"n! = n (n-1)!, \quad n \in [1, \infty)", {}),
+        (r"x y / x = y, \quad y \in \{0..3\}, x \le y", {}),
+        (r"x \in \mathbb{Z} \implies x^2 \ge x", {}),
+        (r"x y < 0 \text{ if } x < 0 \text{ and } y = 1, \dots, 4", {}),
+        (r"1 = \sum_{n=1}^{n_1} 1/n_1", {}),
+        (r"e^{\log u} = u", {}),
+        (r"i y < 1, \quad i \in (0,1), i > y", {}),
+        (r"r + g > r \text{ if } r \in \{-1,1\}, r \ne g", {}),
         (FACTORIAL % 1, {}),
         (SERIES + r", \quad |\rho| < 1", {}),
         (r"\rho < 1 \implies " + SERIES, {}),
@@ -78,6 +94,9 @@ CASES = {
         (r"\max_{x \in [0,1]} x(1-x) = 0", {}),
     ],
     "undecided": [
+        ("(1 if a < 1 else 2) > log(-y)", {}),
+        ("1 + 1 = 2, sqrt(x - x^2 - 1) >= 0", {}),
+        ("j > 5", {"assume": "j^2 + 1 < j"}),
         ("x^3 > 0 if x < a - b, a < b", {}),
         ("floor(2*sin(pi/6)) != 1", {}),
         ("floor(sqrt(3+2*sqrt(2)) - sqrt(2)) < 1/2", {}),
@@ -147,6 +166,20 @@ def test_an_exception_is_one_that_some_values_meet():
     formula = r"\pi_0 = \frac{1-\rho}{1-\rho^{K+1}}"
     assert list(map(plain, sq.check(formula, **MM1K).exceptions)) == ["lambda = mu"]
     assert sq.check(formula, assume="rho != 1", **MM1K).exceptions == ()
+
+
+def test_a_pole_that_depends_on_a_symbol_without_a_range_is_an_exception():
+    result = sq.check("(x^2 - y^2)/(x - y) = x + y, 0 < x < 1")
+    assert (result.verdict, list(map(plain, result.exceptions))) == ("proved", ["x = y"])
+
+
+def test_exceptions_of_two_cases_are_joined():
+    result = sq.check("E(exp(s*W)) = (mu - lambda)/(mu - lambda - s)", **MM1)
+    assert list(map(plain, result.exceptions)) == ["lambda + s >= mu"]
+
+
+def test_a_tie_is_not_called_exact():
+    assert sq.check("exp(exp(-10^7)) = 1").detail.startswith("holds to 60 decimal places")
 
 
 def test_a_named_rate_of_zero_without_a_value_is_an_exception():

@@ -39,6 +39,17 @@ def test_a_closed_pipe_is_no_refutation(monkeypatch, arguments):
     assert stop.value.code == 141
 
 
+def test_a_complaint_into_a_closed_pipe_is_no_refutation(monkeypatch):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w", buffering=1) as pipe:
+        monkeypatch.setattr(sys, "stdout", io.StringIO())
+        monkeypatch.setattr(sys, "stderr", pipe)
+        with pytest.raises(SystemExit) as stop:
+            main(["derive", "missing.toml", "L"])
+    assert stop.value.code == 141
+
+
 @pytest.mark.parametrize(("command", "sign"), [("appendix", "λ"), ("new", "∞")])
 def test_a_piped_file_is_utf_8(monkeypatch, file, command, sign):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(data := io.BytesIO(), "cp1252"))

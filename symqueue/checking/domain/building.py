@@ -22,7 +22,7 @@ from symqueue.errors import NeedsNumber, SymqueueError
 from symqueue.formula.counts import INDEX_LETTERS, counts_in, positions_in, thresholds_in
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.evaluation.scope import Scope
-from symqueue.formula.syntax.binders import full_name
+from symqueue.formula.syntax.binders import as_binder, full_name
 from symqueue.formula.syntax.qualifiers import mentions
 from symqueue.formula.tree import (
     Apply,
@@ -48,9 +48,15 @@ def domain_of(statement: Statement, space: Namespace) -> Domain:
     hypotheses, goals = hypotheses_and_goals(statement, space)
     origins = chain(statement.origins or (), repeat(_CONTEXT))
     restrictions = [Restriction(*pair) for pair in zip(statement.conditions, origins, strict=False)]
-    restrictions += [Restriction(tree, "hypothesis") for tree in hypotheses]
-    bound = {name for binder in statement.ranges for name in binder.names}
-    limits = [binder.domain for binder in statement.ranges]
+    ranges = list(statement.ranges)
+    for tree in hypotheses:
+        binder = as_binder(tree, [name for each in ranges for name in each.names])
+        if binder and binder.bounds is None and mentions([x.node for x in goals], binder.names):
+            ranges.append(binder)
+        else:
+            restrictions.append(Restriction(tree, "hypothesis"))
+    bound = {name for binder in ranges for name in binder.names}
+    limits = [binder.domain for binder in ranges]
     written = [*statement.parts, *statement.conditions, *limits]
 
     definitions = Definitions(space, {*bound, *_counted(written, space, bound, ())})
@@ -67,7 +73,7 @@ def domain_of(statement: Statement, space: Namespace) -> Domain:
     domain = Domain(
         space,
         symbols,
-        statement.ranges,
+        tuple(ranges),
         tuple(restrictions),
         tuple(goals),
         tuple(definitions.equations),
@@ -175,6 +181,7 @@ def _namings(domain: Domain, claims: Sequence[Node]) -> Iterator[Naming]:
     trees = [*domain.conditions, *claims]
     has_families = any(isinstance(tree, Over) for tree in domain.conditions)
     needs_indices = has_families or mentions(trees, bound)
+    by_instance = []
     for instance in _instances(start, domain) if needs_indices else [start]:
         scope = instance.scope()
         found = [x for claim in claims for x in named_by_claim(claim, scope)]
@@ -182,7 +189,18 @@ def _namings(domain: Domain, claims: Sequence[Node]) -> Iterator[Naming]:
             found += named_by_condition(restriction.tree, scope)
             found += _named_by_equation(restriction, scope)
             found += _named_by_floors(restriction, domain, instance)
-        yield from (naming for naming in found if naming.name not in bound)
+        by_instance.append([naming for naming in found if naming.name not in bound])
+    everywhere = set.intersection(*map(_subjects, by_instance)) if by_instance else set()
+    for naming in chain.from_iterable(by_instance):
+        # That no positive x meets x <= n at n = 0 names nothing, if some do at another n.
+        is_weak = naming.is_forced or naming.is_doubtful
+        is_local = is_weak and (naming.name, naming.relation) not in everywhere
+        if not is_local or not mentions([naming.relation], [naming.name]):
+            yield naming
+
+
+def _subjects(namings: Iterable[Naming]) -> set[tuple[str, Node]]:
+    return {(naming.name, naming.relation) for naming in namings}
 
 
 def _supposes(node: Node) -> bool:
@@ -240,7 +258,7 @@ def _widened(domain: Domain, namings: Iterable[Naming]) -> Domain:
     space = domain.namespace
     symbols, rates = dict(domain.symbols), dict(domain.rates)
     positive = _stated_positive(domain.conditions)
-    for name, sign, relation, is_doubtful in namings:
+    for name, sign, relation, is_doubtful, _ in namings:
         is_rate = space.is_rate(name) or space.in_family(name)
         if name in positive or (is_rate and is_doubtful):
             continue

@@ -53,6 +53,7 @@ class Naming(NamedTuple):
     sign: Sign
     relation: Node
     is_doubtful: bool = False
+    is_forced: bool = False  # no positive values meet the relation
 
 
 class _Comparison(NamedTuple):
@@ -213,7 +214,7 @@ def _named(comparison: _Comparison, scope: Scope) -> Iterator[Naming]:
     sign = _sign_named(difference, operator, always, subjects, bool(lone))
     is_doubtful = always and (operator == "!=" or len(subjects) > 1)
     if sign != "positive":
-        yield from (Naming(s.name, sign, written, is_doubtful) for s in subjects)
+        yield from (Naming(s.name, sign, written, is_doubtful, not always) for s in subjects)
 
 
 def _symbols(nodes: Iterable[Node], scope: Scope) -> set[Symbol]:

@@ -7,6 +7,7 @@ that the author does state is claimed whole, so such a point in it refutes the c
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
+from itertools import islice
 
 from symqueue.algebra.conditions import Condition, Relation, all_of, conjuncts, negate, relations
 from symqueue.algebra.decide import positivity, reals
@@ -21,6 +22,7 @@ from symqueue.errors import Diverges, Inadmissible, NoSuchState, TooLarge, Undef
 from symqueue.formula.tree import Chain, Name, Node, Number
 
 _TRIES = 6
+_FAR_APART = (0, 1, 2, 11, 14, 17, 20, 23, 26, 29)  # seeded points, most at extreme ratios
 _WORK = reals.WORK // 20
 
 
@@ -51,22 +53,40 @@ class StatedRange:
         limits = (binder.domain for binder in self.domain.ranges)
         return self._indices | self._names([*self._stated, *limits])
 
-    def covers(self, names: Iterable[str], is_pole: bool) -> bool:
-        """Whether the author answers for a failure that depends on these symbols alone.
+    def _concerns(self, names: Iterable[str], is_pole: bool) -> bool:
+        """Whether the author has given a range to one of the symbols of a failure.
 
         To repeat that a symbol is positive answers for no isolated pole.
         """
-        names = frozenset(names)
         subjects = self._bounded if is_pole else self._indices | self._names(self._stated)
-        return names <= self._mentioned and not names.isdisjoint(subjects)
+        return not subjects.isdisjoint(names)
 
-    def is_hole(self, trial: Trial) -> bool:
-        """Whether a claim has no value at an admitted point of which every symbol has a range."""
-        if not trial.is_valueless or not isinstance(trial.error, Undefined):
+    def is_hole(self, trial: Trial, goal: Node, region: Region) -> bool:
+        """Whether the symbols that have a range leave a claim without a value at a point."""
+        if not _has_no_value(trial) or isinstance(trial.error, NoSuchState):
             return False
-        names = (symbol.name for symbol in trial.scope.notes.symbols)
+        names = [symbol.name for symbol in trial.scope.notes.symbols]
         is_pole = not isinstance(trial.error, Diverges)
-        return not isinstance(trial.error, NoSuchState) and self.covers(names, is_pole)
+        is_claimed = self._concerns(names, is_pole) or self._lists(trial.instance)
+        return is_claimed and self._persists(trial, goal, region)
+
+    def _persists(self, trial: Trial, goal: Node, region: Region) -> bool:
+        """Whether a point stays without a value however the symbols without a range are moved."""
+        values = trial.values
+        kept = {symbol: x for symbol, x in values.items() if symbol.name in self._mentioned}
+        if len(kept) == len(values):
+            return True
+        choices = map(points.seeded, _FAR_APART)
+        moved = ({symbol: choose(symbol) for symbol in values} | kept for choose in choices)
+        trials = list(points.try_values(goal, trial.instance, region, moved))
+        return len(trials) == len(_FAR_APART) and all(map(_has_no_value, trials))
+
+    def _lists(self, instance: Instance) -> bool:
+        """Whether the author lists an instance of a claim that is about no model.
+
+        An instance in which a model's quantity has no value is reported as that error instead.
+        """
+        return not self.domain.namespace.models and not self._indices.isdisjoint(instance.shown)
 
     def hole_among(
         self, exceptions: Iterable[Condition], goal: Node, instance: Instance, region: Region
@@ -75,10 +95,12 @@ class StatedRange:
         for exception in exceptions:
             parts = list(relations(exception))
             names = {symbol.name for part in parts for symbol in symbols_of(part.value)}
-            if self.covers(names, any(part.op == "=" for part in parts)):
-                for trial in trials_within(exception, goal, instance, region):
-                    if trial.is_valueless and isinstance(trial.error, Undefined):
-                        return trial
+            if not self._concerns(names, any(part.op == "=" for part in parts)):
+                continue
+            trials = filter(_has_no_value, trials_within(exception, goal, instance, region))
+            for trial in islice(trials, _TRIES // 2):
+                if names <= self._mentioned or self._persists(trial, goal, region):
+                    return trial
         return None
 
     def overload(self, goal: Node, instance: Instance, region: Region) -> Trial | None:
@@ -96,6 +118,10 @@ class StatedRange:
                     if trial.is_valueless and isinstance(trial.error, Inadmissible):
                         return trial
         return None
+
+
+def _has_no_value(trial: Trial) -> bool:
+    return trial.is_valueless and isinstance(trial.error, Undefined)
 
 
 def _is_looser(bound: Condition, need: Relation) -> bool:

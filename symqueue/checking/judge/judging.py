@@ -11,11 +11,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import product
 
-from symqueue.algebra.conditions import relations
+from symqueue.algebra.conditions import Condition, relations
 from symqueue.algebra.decide import reals
 from symqueue.algebra.rational import Symbol, Value, symbols_of
 from symqueue.checking.domain.building import domain_of
-from symqueue.checking.domain.goals import is_identity, steps_of, with_step  # noqa: F401
+from symqueue.checking.domain.goals import is_identity
 from symqueue.checking.domain.instances import SAMPLE, Instance, expand, is_endless, sized
 from symqueue.checking.domain.records import Domain, Goal
 from symqueue.checking.judge import points
@@ -33,6 +33,7 @@ from symqueue.formula.tree import Call, Logic, Name, Node, Statement, walk
 from symqueue.limits import Meter, budgeted
 
 _QUICK_POINTS, _QUICK_TRIES, _SEARCH_POINTS = 2, 12, 200
+_MOST_DOMAINS = 20
 # Shares of the limit on work: for a search at points, for one proof, and for one that can also be
 # tried size by size.
 _SEARCH_SHARE, _PROOF_SHARE, _GENERAL_SHARE = 0.4, 100, 3
@@ -81,24 +82,25 @@ class Judge:
         self.goals, self.sizes = list(self.domain.goals), self.domain.sizes
         self.start = Instance(self.domain.namespace, self.domain.conditions)
         self.stated = StatedRange(self.domain if whole else Domain(space))
-        self.endless = [
-            name for binder in statement.ranges if is_endless(binder) for name in binder.names
-        ]
+        ranges = self.domain.ranges
+        self.endless = [name for binder in ranges if is_endless(binder) for name in binder.names]
         self.general: list[Instance] | None = None
         try:
-            self.general = expand(self.start, statement.ranges)
+            self.general = expand(self.start, ranges)
         except NeedsNumber:
             if not self.sizes and not self.endless:
                 raise
         self.small, self.top = self.general or [], 0
         if self.sizes or self.endless:
-            self.small, self.top = sized(self.start, self.sizes, statement.ranges)
+            self.small, self.top = sized(self.start, self.sizes, ranges)
         self._regions: dict[object, Region] = {}
         trees = [*statement.parts, *statement.conditions, *(b.domain for b in statement.ranges)]
         self.models = _models_in(trees, self.domain.namespace)
         self.seen: dict[Symbol, set[Value]] = {}  # the values of each symbol at admitted points
         self.settled: dict[tuple[int, Instance], Notes] = {}  # by one exact evaluation
-        self.witnessed = False
+        self.witnessed: set[int] = set()  # the goals, by identity, that held at some point
+        self.shown_on: dict[int, list[Condition]] = {}  # where each was proved, as far as is kept
+        self.has_ties = False
         self.poles_yield = True  # until one attempt to prove the claim at them fails
         self.failed: SymqueueError | None = None  # why a trial had no value
         self.budget = _SEARCH_POINTS
@@ -141,11 +143,12 @@ class Judge:
             return Outcome(
                 "undecided", proof, f"{why}, and no point that meets the conditions and decides it"
             )
-        return Outcome(
-            "tested",
-            proof,
-            f"holds at {count:,} exact or certified point{'s' * (count > 1)}; {why}",
-        )
+        noun = "point" if count == 1 else "points"
+        if self.has_ties:
+            evidence = f"holds to {points.TIE_DIGITS} decimal places at {count:,} {noun}"
+        else:
+            evidence = f"holds at {count:,} exact or certified {noun}"
+        return Outcome("tested", proof, f"{evidence}; {why}")
 
     def probe(self) -> None:
         """The quick look at every step and instance."""
@@ -185,10 +188,11 @@ class Judge:
         )
         cost = (states + 1) ** 3 + 1000 * trial.scope.notes.terms
         self.budget = min(self.budget, max(3, 10**8 // cost))
-        if trial.holds is False or self.stated.is_hole(trial):
+        if trial.holds is False or self.stated.is_hole(trial, goal.node, region):
             raise self._refuted(goal, trial, region)
         if trial.holds:
-            self.witnessed = True
+            self.witnessed.add(id(goal))
+            self.has_ties |= trial.is_tie
             for symbol, value in trial.values.items():
                 self.seen.setdefault(symbol, set()).add(value)
         if trial.final:
@@ -221,15 +225,16 @@ class Judge:
                 except (Undefined, Inadmissible) as error:
                     if isinstance(error, Inadmissible) and instances is not self.general:
                         continue  # sizes that the model does not admit, such as c > K
-                    where = ", ".join(
-                        f"{name} = {values.show(v)}" for name, v in instance.shown.items()
-                    )
-                    error.message += f" (at {where})" * bool(where)
+                    shown = [f"{name} = {values.show(v)}" for name, v in instance.shown.items()]
+                    if shown:
+                        error.message += f" (at {', '.join(shown)})"
                     raise
                 if proved:
                     proof = self._with_poles(goal, instance, proof)
                     self._refuse_holes(goal, instance, proof)
                     whole.absorb(proof)
+                    kept = self.shown_on.setdefault(id(goal), [])
+                    kept += proof.domains[: _MOST_DOMAINS - len(kept)]
                     continue
                 self._refuse_holes(goal, instance, proof)
                 open_.append((goal, instance))
@@ -304,10 +309,13 @@ class Judge:
         return proof
 
     def _proved(self, proof: Proof) -> Outcome:
-        """A proof counts only if the claim says something: its conditions can be met."""
-        if self.witnessed or any(map(can_hold, proof.domains)):
+        """A proof counts only if each step says something: it has a value at an admitted point."""
+        unmet = (goal for goal in self.goals if id(goal) not in self.witnessed)
+        if all(any(map(can_hold, self.shown_on.get(id(goal), ()))) for goal in unmet):
             return Outcome("proved", proof)
         detail = "no values were found that meet the claim's ranges and conditions"
+        if proof.exceptions:
+            detail += " and give it a value"
         return Outcome("undecided", proof, detail, is_vacuous=True)
 
     def forced(self) -> list[Node]:

@@ -31,7 +31,8 @@ from symqueue.limits import Meter, current, with_limits
 
 Choice = Callable[[Symbol], Value]
 
-_TIE = fmpq(1, 10**60)
+TIE_DIGITS = 60
+_TIE = fmpq(1, 10**TIE_DIGITS)
 _FIRST_POINTS = 4  # these have modest values, so a large size among them is one that was asked for
 _LARGE = 200  # a whole number beyond this may make a sum long, and its terms huge
 _MODEST_TERMS, _MODEST_DIGITS = 2_000, 50_000
@@ -48,6 +49,7 @@ class Trial:
     error: SymqueueError | None = None
     extreme: bool = False  # the values at this point were too large to compute
     final: bool = False  # no symbol took part, so this evaluation is all that there is to know
+    is_tie: bool = False  # it holds only in that two constants could not be told apart
     is_valueless: bool = False  # the point meets the conditions, and the claim has no value there
 
     @property
@@ -173,7 +175,7 @@ def attempt(goal: Node, instance: Instance, region: Region, point: Point) -> Tri
         holds_for_all = answer == "unsatisfiable" and holds is not False
         return Trial(True if holds_for_all else None, instance, scope)
     is_tie = rewrite(admitted, _if_tied) is True and rewrite(holds, _if_tied) is True
-    return Trial(True if is_tie else None, instance, scope)
+    return Trial(True if is_tie else None, instance, scope, is_tie=is_tie)
 
 
 def _if_tied(relation: Relation) -> Condition:

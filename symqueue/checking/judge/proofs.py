@@ -61,7 +61,6 @@ class Proof:
         self.certificates |= other.certificates
         self.exceptions |= other.exceptions
         self.notes.absorb(other.notes)
-        self.domains += other.domains[: 20 - len(self.domains)]
 
 
 def prove(

@@ -9,7 +9,12 @@ from symqueue.errors import SymqueueError, located, suggestion
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.evaluation.random_variables import with_random_variables
 from symqueue.formula.source import Source
-from symqueue.formula.syntax.qualifiers import counts_in_steps, qualified, with_families
+from symqueue.formula.syntax.qualifiers import (
+    counts_in_steps,
+    qualified,
+    with_families,
+    with_real_letters,
+)
 from symqueue.formula.syntax.reading import Reader, pointing_into
 from symqueue.formula.tree import Binder, Logic, Node, Provenance, Statement, Vector, unplaced
 
@@ -81,7 +86,7 @@ def read_claim(
             conditions=(*whole.conditions, *statement.conditions),
             origins=(*(whole.origins or ()), *(statement.origins or ())),
         )
-        return with_families(whole, vocabulary)
+        return with_families(with_real_letters(whole, vocabulary), vocabulary)
 
     vocabulary = reader.vocabulary
     shown = (*filters, *(condition for _, conditions in assumed for condition in conditions))

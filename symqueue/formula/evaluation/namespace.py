@@ -19,7 +19,7 @@ from symqueue.formula.source import Source, source_of, spelling_of
 from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.syntax.macros import Macros
 from symqueue.formula.syntax.reading import Reader
-from symqueue.formula.tree import Binder, Call, Name, Node, Over, Pow, children, walk
+from symqueue.formula.tree import Apply, Binder, Call, Name, Node, Over, Pow, children, walk
 
 
 class Signature(NamedTuple):
@@ -446,18 +446,27 @@ class Namespace:
         return {}
 
 
-def _names(node: Node, bound: frozenset[str]) -> Iterator[tuple[str, bool]]:
-    """The free names of a tree, each with whether it is the base of an indexed family."""
+def _names(
+    node: Node, bound: frozenset[str], counters: frozenset[str] = frozenset()
+) -> Iterator[tuple[str, bool]]:
+    """The free names of a tree, each with whether it is the base of an indexed family.
+
+    With n bound, n_1 is an entry of n, unless n is among the `counters`, which run over numbers.
+    """
     if isinstance(node, Name):
         inner = [n for part in node.subscripts for n in walk(part) if isinstance(n, Name)]
         indices = {spelling for n in inner for spelling in (n.base, full_name(n))}
-        if node.base not in bound and full_name(node) not in bound and not node.owner:
+        is_entry = node.base in bound and node.base not in counters
+        if not is_entry and full_name(node) not in bound and not node.owner:
             yield (node.base, True) if indices & bound else (full_name(node), False)
         return
     if isinstance(node, Call) and not node.owner:
         yield node.base, False
     if isinstance(node, Over):
-        bound = bound.union(*(binder.names for binder in node.binders))
+        for binder in node.binders:
+            is_range = isinstance(binder.domain, Apply) and binder.domain.function == "range"
+            bound = bound.union(binder.names)
+            counters = counters.union(binder.names) if is_range else counters - {*binder.names}
     for child in children(node):
         if not (isinstance(node, Pow) and child is node.base and child == Name("e")):
-            yield from _names(child, bound)
+            yield from _names(child, bound, counters)

@@ -276,6 +276,8 @@ class Scope:
                 self.require(
                     any_of([self.facts.compare(base, "!="), self.facts.compare(exponent, ">=")])
                 )
+        if base == functions.E:
+            return functions.exp(exponent, self.facts)
         return functions.power(base, exponent, self.facts)
 
     def _logic(self, node: Logic) -> Condition:

@@ -139,6 +139,9 @@ def as_binder(clause: Node, taken: Sequence[str] = ()) -> Binder | None:
         operands, operators = operands[::-1], tuple(_MIRROR[op] for op in reversed(operators))
     subject, domain = operands[0], operands[-1]
     bounds = None
+    match domain:
+        case SetOf((Apply("range") as members,)):  # {0..K}
+            domain = members
     if operators == ("subseteq",):
         domain = Apply("subsets", (domain,))
     elif operators != ("in",):

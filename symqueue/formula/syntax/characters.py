@@ -142,6 +142,8 @@ def _add_unicode(tokens: list[Token], piece: str, at: int, spaced: bool) -> None
             raise unreadable(f"the character {piece} ({name or 'unnamed'}) is not understood", at)
         if "SCRIPT CAPITAL" in name and "SUB" not in name:
             tokens.append(Token(r"\mathcal", at, spaced))
+        if "DOUBLE-STRUCK CAPITAL" in name and letters.isascii():
+            tokens.append(Token(r"\mathbb", at, spaced))
         for letter in letters:
             if letter.isascii():
                 tokens.append(Token(letter, at, spaced))

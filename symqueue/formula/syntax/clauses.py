@@ -124,6 +124,8 @@ def _clauses(parser: Parser, only_conditions: bool = False) -> Iterator[tuple[Ro
         items = _items(parser)
         if introduced and first and tokens.sign() != ":":
             raise tokens.unexpected("a colon after the range")
+        if introduced or only_conditions:
+            items = [part for item in items for part in _conjuncts(item)]
         grouped = share_bounds(group_lists(items))
         is_claim = first and not introduced and not only_conditions
         if is_claim and grouped[0] is not items[0] and is_condition(items[0]):
@@ -134,11 +136,15 @@ def _clauses(parser: Parser, only_conditions: bool = False) -> Iterator[tuple[Ro
             role = "explaining" if introduced.text == "where" else "introduced"
             role = "leading" if first else role
         for item in grouped:
-            both = isinstance(item, Logic) and item.operator == "and"
-            for part in item.operands if isinstance(item, Logic) and both else (item,):
+            both = len(_conjuncts(item)) > 1
+            for part in _conjuncts(item):
                 yield "claim" if both and role == "open" else role, part
                 role = "listed" if role in ("introduced", "explaining") else role
         first = False
+
+
+def _conjuncts(node: Node) -> tuple[Node, ...]:
+    return node.operands if isinstance(node, Logic) and node.operator == "and" else (node,)
 
 
 def _items(parser: Parser) -> list[Node]:

@@ -56,6 +56,8 @@ def counts_in_steps(binder: Binder, parts: Sequence[Node], vocabulary: Vocabular
     name = binder.names[0]
     if name in vocabulary.reals or not all(map(_may_be_whole, bounds.operands)):
         return False
+    if Name(name) in walk(binder.domain):
+        return False
     if is_index(name, parts, vocabulary, bounds.is_interval):
         return True
     ends = (bounds.operands[0], bounds.operands[-1])
@@ -89,9 +91,13 @@ def _is_number(node: Node) -> bool:
 
 
 def _may_be_whole(end: Node) -> bool:
-    """Whether an end of a range is no decimal, and no quotient of two numbers."""
+    """Whether an end of a range has no decimal, quotient of numbers, root, logarithm, e or π."""
+    if isinstance(end, Apply) and end.function in ("floor", "ceil"):
+        return True
     return not any(
         (isinstance(node, Number) and not node.text.isdigit())
+        or node in (Name("e"), Name("pi"))
+        or (isinstance(node, Apply) and node.function in ("sqrt", "log", "exp"))
         or (isinstance(node, Div) and not any(isinstance(x, Name) for x in walk(node)))
         for node in walk(end)
     )
@@ -122,6 +128,22 @@ def _free_words(node: Node) -> set[str]:
         own = {name for binder in node.binders for name in binder.names}
         found = {word for word in found if word not in own and not set(word) <= own}
     return found
+
+
+def with_real_letters(statement: Statement, vocabulary: Vocabulary) -> Statement:
+    """Keep a letter real that one clause puts in an interval, whatever other bounds it has."""
+    intervals = (c for c in statement.conditions if isinstance(c, Chain) and c.is_interval)
+    real = {interval.operands[1] for interval in intervals}
+    for binder in statement.ranges:
+        name = binder.names[0]
+        if binder.bounds and Name(name) in real and not is_index(name, statement.parts, vocabulary):
+            statement = replace(
+                statement,
+                ranges=tuple(other for other in statement.ranges if other is not binder),
+                conditions=(*statement.conditions, binder.bounds),
+                origins=(*(statement.origins or ()), "formula"),
+            )
+    return statement
 
 
 def with_families(statement: Statement, vocabulary: Vocabulary) -> Statement:

@@ -197,9 +197,10 @@ class MatchingSystem(GraphSystem):
     @quantity(needs_law=False)
     def exchange(self, c: Value, s: Value) -> tuple[list[str], list[str]]:
         """The sequences c and s after each matched pair has changed places."""
+        matches = self._matches(c, s)
         top = [rate_name("c", i) for i in _sequence(c)]
         bottom = [rate_name("s", j) for j in _sequence(s)]
-        for m, n, _, _ in self._matches(c, s):
+        for m, n, _, _ in matches:
             top[m], bottom[n] = bottom[n], top[m]
         return top, bottom
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from symqueue.algebra.rational import Symbol
-from symqueue.checking.argument.meaning.signs import signed_by_conditions, signed_names
+from symqueue.checking.argument.meaning.signs import is_a_zero, signed_by_conditions, signed_names
 from symqueue.checking.argument.passages import Paper
 from symqueue.formula.counts import likely_counts_in
 from symqueue.formula.names import GREEK
@@ -57,6 +57,7 @@ class Kinds:
     matrices: frozenset[str] = frozenset()
     complex: frozenset[str] = frozenset()
     sizes: frozenset[str] = frozenset()  # no equation is meant for all values of these
+    signed_families: frozenset[str] = frozenset()  # the θ of θ_i < 0, but not of a case θ_1 = 0
 
     def symbol(self, name: str) -> Symbol:
         """A symbol is positive unless the paper shows that it need not be."""
@@ -66,8 +67,7 @@ class Kinds:
     def is_positive_family(self, base: str) -> bool:
         """Whether the members of a family are positive, as rates such as λ_j are."""
         letter = letter_of(base)
-        is_signed = any(name.startswith(f"{base}_") for name in self.signed)
-        return letter in GREEK and letter != "pi" and not is_signed
+        return letter in GREEK and letter != "pi" and base not in self.signed_families
 
     def is_matrix(self, node: Name | Unknown) -> bool:
         if node.base.startswith(("bold(", "vec(")) or "(bold(" in node.base:
@@ -79,6 +79,7 @@ def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
     """The kinds that a paper's prose gives, and that the places of names in its formulas show."""
     indices, signed, found = set(INDEX_LETTERS), {*paper.signed, *paper.complex}, {*paper.matrices}
     signed.update(signed_by_conditions(paper))
+    ranged = set(signed)
     random = {Key(name, subscripted) for name in paper.random for subscripted in (False, True)}
     counts: set[str] = set()
     scripts: set[str] = set()
@@ -86,7 +87,10 @@ def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
     floored: set[str] = set()
     running: set[str] = set()
     for tree in trees:
-        signed.update(signed_names(tree))
+        named = set(signed_names(tree))
+        signed |= named
+        if not is_a_zero(tree):
+            ranged |= named
         counts.update(full_name(name) for name in _counts(tree) if isinstance(name, Name))
         for node in walk(tree):
             random.update(_random_names(node))
@@ -114,6 +118,7 @@ def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
         frozenset(found),
         paper.complex,
         paper.sizes - running,
+        frozenset(name.partition("_")[0] for name in ranged if "_" in name),
     )
 
 

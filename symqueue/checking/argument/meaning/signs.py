@@ -56,10 +56,18 @@ def signed_by_conditions(paper: Paper) -> Iterator[str]:
             yield from (name for condition in passage.conditions for name in _named_by(condition))
 
 
+def is_a_zero(tree: Node) -> bool:
+    """Whether a formula only gives a name the value 0."""
+    match tree:
+        case Chain((Name(), Number("0")), ("=",)):
+            return True
+    return False
+
+
 def _named_by(relation: Node) -> Iterator[str]:
     """What a short relation in the four operations names. Counts and rates keep their signs."""
     parts = list(walk(relation))
-    if len(parts) > _LONGEST or not all(map(_is_elementary, parts)):
+    if len(parts) > _LONGEST or is_a_zero(relation) or not all(map(_is_elementary, parts)):
         return
     scope = Scope(Namespace())
     names = [naming.name for naming in named_by_condition(relation, scope)]

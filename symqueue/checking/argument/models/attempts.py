@@ -101,7 +101,7 @@ def seems_to_hold(step: Chain, premises: Sequence[Premise], domains: Domains) ->
         judge.probe()
     except (Refuted, SymqueueError):
         return False
-    return judge.witnessed
+    return bool(judge.witnessed)
 
 
 def _stated(step: Chain, premises: Sequence[Premise], domains: Domains) -> Attempt:
