@@ -44,6 +44,16 @@ def as_atom(value: Value) -> Atom | None:
     return None
 
 
+def with_bases(value: Value) -> Value:
+    """The numerator's factors, with x for each x^n: a value that is zero wherever this one is."""
+    result: Value = fmpq(1)
+    for factor, count in factors(value)[1]:
+        atom = as_atom(factor)
+        if count > 0:
+            result *= atom.arguments[0] if atom and atom.function == "power" else factor
+    return result
+
+
 def whole_number(value: Value, what: str) -> int:
     """`value` as an int, or the error that says why it is none."""
     value = tidy(value)

@@ -74,11 +74,10 @@ def _in_the_open(
     domains = [judge.domain for judge in judges]
     if not all(domain.is_stated for domain in domains):
         return result
-    alternatives: Iterable[Alternative] = ()
-    if result.verdict in ("proved", "tested"):
-        alternatives = stronger_readings(reading, domains, space, names)
-    elif result.verdict == "refuted":
+    if result.verdict == "refuted":
         alternatives = weaker_readings(claim, reading, domains, space, names)
+    else:
+        alternatives = stronger_readings(reading, domains, space, names)
     for alternative in alternatives:
         result = _beside(result, alternative, sampler)
     return replace(result, remarks=(*result.remarks, *factor_remarks(reading, space)))

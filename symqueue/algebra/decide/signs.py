@@ -201,6 +201,8 @@ class Facts:
                     signs &= times(multiple, SIGNS[fact.op])
                 elif is_number(shift := value - fact.value) and fact.op[0] == ">" and shift > 0:
                     signs &= SIGNS[">"]
+                elif is_number(shift := value + fact.value) and fact.op[0] == ">" and shift < 0:
+                    signs &= SIGNS["<"]
         if len(signs) > 1 and (
             not self._mentioned.isdisjoint(used) or any(v.integer for v in used)
         ):

@@ -193,7 +193,7 @@ def _namings(domain: Domain, claims: Sequence[Node]) -> Iterator[Naming]:
     everywhere = set.intersection(*map(_subjects, by_instance)) if by_instance else set()
     for naming in chain.from_iterable(by_instance):
         # That no positive x meets x <= n at n = 0 names nothing, if some do at another n.
-        is_weak = naming.is_forced or naming.is_doubtful
+        is_weak = naming.is_forced or naming.is_doubtful or naming.sign == "non-negative"
         is_local = is_weak and (naming.name, naming.relation) not in everywhere
         if not is_local or not mentions([naming.relation], [naming.name]):
             yield naming

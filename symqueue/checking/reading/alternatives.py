@@ -11,14 +11,14 @@ from symqueue.algebra import functions
 from symqueue.checking.claims import Claim, Reading
 from symqueue.checking.domain.definitions import equation_for_a_name
 from symqueue.checking.domain.records import Domain
-from symqueue.checking.reading.statements import read_claim, with_conditions
+from symqueue.checking.reading.statements import read_claim
 from symqueue.errors import SymqueueError
 from symqueue.formula.counts import INDEX_LETTERS
 from symqueue.formula.evaluation.namespace import Definition, Namespace
 from symqueue.formula.expression import name_tree
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import as_binder, full_name
-from symqueue.formula.syntax.qualifiers import is_index
+from symqueue.formula.syntax.qualifiers import is_index, with_conditions
 from symqueue.formula.tree import INFINITY, Chain, Name, Neg, Node, Number, Statement, walk
 
 _PI, _ZERO = Name("pi"), Number("0")

@@ -1,6 +1,5 @@
 """From the texts of a claim to its statements, each with all of its ranges and conditions."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from symqueue.checking.claims import Claim, Reading
@@ -12,11 +11,13 @@ from symqueue.formula.source import Source
 from symqueue.formula.syntax.qualifiers import (
     counts_in_steps,
     qualified,
+    with_conditions,
     with_families,
+    with_ranges_in_order,
     with_real_letters,
 )
 from symqueue.formula.syntax.reading import Reader, pointing_into
-from symqueue.formula.tree import Binder, Logic, Node, Provenance, Statement, Vector, unplaced
+from symqueue.formula.tree import Binder, Logic, Node, Statement, Vector, unplaced
 
 
 def namespace_of(claim: Claim, namespace: Namespace) -> Namespace:
@@ -86,7 +87,8 @@ def read_claim(
             conditions=(*whole.conditions, *statement.conditions),
             origins=(*(whole.origins or ()), *(statement.origins or ())),
         )
-        return with_families(with_real_letters(whole, vocabulary), vocabulary)
+        whole = with_real_letters(with_ranges_in_order(whole), vocabulary)
+        return with_families(whole, vocabulary)
 
     vocabulary = reader.vocabulary
     shown = (*filters, *(condition for _, conditions in assumed for condition in conditions))
@@ -105,17 +107,6 @@ def _is_listed(binder: Binder, parts: list[Node], space: Namespace) -> bool:
 def _unplaced_range(binder: Binder) -> Binder:
     """A range without its places, which lie in another text than the formula."""
     return replace(unplaced(binder), bounds=unplaced(binder.bounds) if binder.bounds else None)
-
-
-def with_conditions(
-    statement: Statement, conditions: Sequence[Node], origin: Provenance
-) -> Statement:
-    """A statement with further conditions, all of one origin."""
-    return replace(
-        statement,
-        conditions=(*statement.conditions, *map(unplaced, conditions)),
-        origins=(*(statement.origins or ()), *(origin for _ in conditions)),
-    )
 
 
 def _conditions(reader: Reader, source: Source) -> list[Node]:

@@ -260,7 +260,8 @@ class Scope:
 
     def inverse(self, value: Value) -> Value:
         if not is_number(value):
-            self.require(self.facts.compare(value, "!="), "division by zero")
+            divisor = functions.with_bases(value) if has_index(value) else value
+            self.require(self.facts.compare(divisor, "!="), "division by zero")
         return divide(1, value)
 
     def power(self, base: Value, exponent: Value) -> Value:

@@ -276,7 +276,7 @@ def _same_family(node: Node, name: Name) -> bool:
 
 def _is_about(names: list[Name], earlier: list[Node], vocabulary: Vocabulary) -> bool:
     """Whether each of some names is a parameter, is defined, or occurs in the earlier clauses."""
-    known = vocabulary.parameters | vocabulary.defined
+    known = vocabulary.parameters | vocabulary.defined | {"e", "pi"}
     nodes = [node for part in earlier for node in walk(part)]
     return all(
         full_name(name) in known or any(_same_family(node, name) for node in nodes)

@@ -26,6 +26,7 @@ from symqueue.formula.tree import (
     Provenance,
     Statement,
     children,
+    unplaced,
     walk,
 )
 
@@ -45,6 +46,17 @@ def qualified(
             origins.append(origin)
     return replace(
         statement, ranges=tuple(ranges), conditions=tuple(conditions), origins=tuple(origins)
+    )
+
+
+def with_conditions(
+    statement: Statement, conditions: Sequence[Node], origin: Provenance
+) -> Statement:
+    """A statement with further conditions, all of one origin."""
+    return replace(
+        statement,
+        conditions=(*statement.conditions, *map(unplaced, conditions)),
+        origins=(*(statement.origins or ()), *(origin for _ in conditions)),
     )
 
 
@@ -130,6 +142,25 @@ def _free_words(node: Node) -> set[str]:
     return found
 
 
+def with_ranges_in_order(statement: Statement) -> Statement:
+    """Put each range after those that its ends need. A name's second range becomes a condition."""
+    waiting, ranges, conditions = list(statement.ranges), list[Binder](), list[Node]()
+    while waiting:
+        binder = next((each for each in waiting if _is_ready(each, waiting)), waiting[0])
+        waiting.remove(binder)
+        if binder.names[1:] or not any(binder.names[0] in each.names for each in ranges):
+            ranges.append(binder)
+        else:
+            member = Chain((Name(binder.names[0]), binder.domain), ("in",))
+            conditions.append(binder.bounds or member)
+    return with_conditions(replace(statement, ranges=tuple(ranges)), conditions, "formula")
+
+
+def _is_ready(binder: Binder, waiting: Sequence[Binder]) -> bool:
+    others = {name for each in waiting for name in each.names} - {*binder.names}
+    return not mentions([binder.domain], others)
+
+
 def with_real_letters(statement: Statement, vocabulary: Vocabulary) -> Statement:
     """Keep a letter real that one clause puts in an interval, whatever other bounds it has."""
     intervals = (c for c in statement.conditions if isinstance(c, Chain) and c.is_interval)
@@ -137,12 +168,9 @@ def with_real_letters(statement: Statement, vocabulary: Vocabulary) -> Statement
     for binder in statement.ranges:
         name = binder.names[0]
         if binder.bounds and Name(name) in real and not is_index(name, statement.parts, vocabulary):
-            statement = replace(
-                statement,
-                ranges=tuple(other for other in statement.ranges if other is not binder),
-                conditions=(*statement.conditions, binder.bounds),
-                origins=(*(statement.origins or ()), "formula"),
-            )
+            others = tuple(other for other in statement.ranges if other is not binder)
+            statement = replace(statement, ranges=others)
+            statement = with_conditions(statement, [binder.bounds], "formula")
     return statement
 
 
@@ -159,12 +187,18 @@ def with_families(statement: Statement, vocabulary: Vocabulary) -> Statement:
             continue
         own = [c for c in conditions if mentions([c], binder.names)]
         filters = [c for c in own if _is_filter(c, binder)]
-        if len(filters) == len(own) or len(filters) > 1:
+        if len(filters) > 1 or not any(_is_indexed_by(c, binder) for c in own):
             continue
         ranges.remove(binder)
         everywhere = {c: Over("all", c, (binder,), *filters, at=c.at) for c in own}
         conditions = [everywhere.get(c, c) for c in conditions]
     return replace(statement, ranges=tuple(ranges), conditions=tuple(conditions))
+
+
+def _is_indexed_by(condition: Node, binder: Binder) -> bool:
+    """Whether an index stands in a subscript or an argument of a condition."""
+    members = (node for node in walk(condition) if isinstance(node, Name | Call))
+    return mentions([part for member in members for part in children(member)], binder.names)
 
 
 def _is_filter(condition: Node, binder: Binder) -> bool:
