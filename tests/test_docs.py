@@ -3,7 +3,8 @@
 A block is written to a file if its first line is `# name.toml`, or the line before it is
 `<!-- file: name -->`. A `console` block is run, and each line that it shows must be printed, in
 order, with `...` for anything; `echo $?` shows the exit status. A `pycon` block is a doctest. In a
-table with the columns Paper and Steps, each paper is checked for those verdicts.
+table with the columns Paper and Steps, each paper is checked for those verdicts. So is each claim
+in a table with the columns Model, Claim and Verdict.
 """
 
 import doctest
@@ -19,13 +20,17 @@ from symqueue.checking.argument.checker import check_paper
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"(?:^<!-- file: (\S+) -->\n+)?^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-TABLE = re.compile(r"^\| Paper \| Steps \|.*\n.*\n((?:\|.*\n)+)", re.MULTILINE)
-SHORT_PAPERS = [
-    row.removesuffix(" |").removeprefix("| ").split(" | ")[:2]
-    for page in PAGES
-    for table in TABLE.findall(page.read_text(encoding="utf-8"))
-    for row in table.splitlines()
-]
+
+
+def rows_under(*columns):
+    """The first cells of each row in the tables that start with these columns."""
+    head = re.escape("| " + " | ".join(columns) + " |")
+    table = re.compile(rf"^{head}.*\n.*\n((?:\|.*\n)+)", re.MULTILINE)
+    bodies = (body for page in PAGES for body in table.findall(page.read_text(encoding="utf-8")))
+    rows = (re.split(r" \|(?= |$)", row[1:]) for body in bodies for row in body.splitlines())
+    found = [[cell.strip() for cell in row[: len(columns)]] for row in rows]
+    assert found
+    return found
 
 
 def assert_shown(shown, printed):
@@ -86,9 +91,18 @@ def test_examples_and_links(page, run, tmp_path, monkeypatch):
         assert anchor in anchors_of(page.parent / file if file else page)
 
 
-@pytest.mark.parametrize(("paper", "verdicts"), SHORT_PAPERS)
+@pytest.mark.parametrize(("paper", "verdicts"), rows_under("Paper", "Steps"))
 def test_short_papers(paper, verdicts, tmp_path):
     file = tmp_path / "paper.tex"
     file.write_text(paper.strip("`"), encoding="utf-8")
     rows = check_paper(sq.load(file).paper).rows
     assert ", ".join(step.verdict for row in rows for step in row.row_steps) == verdicts
+
+
+@pytest.mark.parametrize(("starter", "claim", "verdict"), rows_under("Model", "Claim", "Verdict"))
+def test_short_claims(starter, claim, verdict, tmp_path):
+    model = None
+    if starter:
+        (tmp_path / "model.toml").write_text(sq.new(starter), encoding="utf-8")
+        model = sq.load(tmp_path / "model.toml")
+    assert sq.check(claim.strip("`"), model).qualified_verdict == verdict
