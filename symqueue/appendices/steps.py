@@ -10,6 +10,7 @@ from symqueue.appendices.results import equation_of, owners_in
 from symqueue.checking.claims import Claim, Result
 from symqueue.checking.domain.building import domain_of
 from symqueue.checking.domain.instances import Instance, expand
+from symqueue.checking.judge.regions import Region, hypothesis
 from symqueue.checking.reading.statements import namespace_of
 from symqueue.checking.verdicts import check_claim
 from symqueue.deriving.abbreviations import Abbreviator, length
@@ -82,7 +83,7 @@ def _instance(result: Result, statement: Statement, space: Namespace) -> Instanc
     """The instance that fails, or else the first of those that show the most."""
     assert result.reading
     whole = domain_of(result.reading.whole[result.reading.statements.index(statement)], space)
-    found = expand(Instance(whole.namespace), whole.ranges)
+    found = expand(Instance(whole.namespace, whole.conditions), whole.ranges)
     found.sort(
         key=lambda each: (
             any(
@@ -176,7 +177,8 @@ def _models(statement: Statement, space: Namespace) -> list[str]:
 
 
 def _subjects(statement: Statement, instance: Instance) -> Iterator[Node]:
-    scope = instance.scope(checking=False)
+    solved = hypothesis(instance, Region()).general  # at ρ = 1 a general form may be 0/0
+    scope = instance.scope(checking=False, point=solved)
     short = Abbreviator(instance.namespace, with_loads=False)
     for part in statement.parts:
         sides = part.operands if isinstance(part, Chain) else ()

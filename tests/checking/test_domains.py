@@ -211,3 +211,11 @@ def test_a_search_stays_within_its_budget_of_work():
     result = sq.check("delay <= rho", **MMC)
     assert result.verdict == "tested"
     assert list(map(plain, result.assumed)) == ["c*mu > lambda"]
+
+
+def test_an_appendix_derives_a_special_case_where_the_claim_is_made(tmp_path):
+    (tmp_path / "model.toml").write_text(sq.new("mm1k"))
+    text = sq.appendix(tmp_path / "model.toml").text
+    uniform = text[text.index("the law is uniform") :]
+    assert r"\emph{Proved}, only where" in uniform
+    assert r"\rho^{K + 1}" not in uniform and "The derived form is the same" in uniform

@@ -1,19 +1,19 @@
 """The record of what a claim ranges over."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from symqueue.algebra.rational import Symbol
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.spelling import plain
-from symqueue.formula.tree import Binder, Node, Provenance
+from symqueue.formula.tree import Binder, Node, Number, Provenance, children
 
 Sign = Literal["positive", "non-negative", "real"]
 NARROWEST_FIRST: tuple[Sign, ...] = ("positive", "non-negative", "real")
 
 # Why a symbol is whole. A threshold is what a count is measured against, as in Prob(n > k).
-Wholeness = Literal["size", "declared", "place", "threshold"]
+Wholeness = Literal["size", "declared", "range", "place", "threshold"]
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,7 @@ class SymbolDomain:
 _WHY_WHOLE: Mapping[Wholeness, str] = {
     "size": "it is a size of the model",
     "declared": "it is declared whole",
+    "range": "it runs through a range",
     "place": "it stands where a whole number does",
     "threshold": "a count is measured against it",
 }
@@ -101,5 +102,10 @@ class Domain:
         known = self.symbols.get(symbol.name)
         if known is not None and known.symbol == symbol:
             return known
-        whole: Wholeness | None = "declared" if symbol.integer else None
-        return SymbolDomain(symbol.name, "positive" if symbol.positive else "real", whole)
+        found = SymbolDomain(symbol.name, "positive" if symbol.positive else "real")
+        binder = next((each for each in self.ranges if symbol.name in each.names), None)
+        if binder is None:
+            return replace(found, whole="declared" if symbol.integer else None)
+        if not symbol.positive and next(iter(children(binder.domain)), None) == Number("0"):
+            found = replace(found, sign="non-negative")
+        return replace(found, whole="range")
