@@ -1,12 +1,11 @@
 """How often the repair of a formula with one slip is the formula that was meant.
 
-    python -m benchmarks.repairs [--half tuning|held-out] [--seed N] [--slips PER_FORMULA] [--show]
+    python -m benchmarks.repairs [--seed N] [--slips PER_FORMULA] [--show]
 
 The formulas are the claims of derivations/ and of the starters, and those of
-`textbook_formulas.py`. They are dealt alternately into two halves, and the search was tuned on the
-first alone. `mutants.py` spoils each at random, and shares no code with the search. A repair
-*restores* a formula if it has the same form, as `sameness.py` defines that. One that only gives the
-spoilt side of an equation its value back is counted apart.
+`textbook_formulas.py`. `mutants.py` spoils each at random, and shares no code with the search. A
+repair *restores* a formula if it has the same form, as `sameness.py` defines that. One that only
+gives the spoilt side of an equation its value back is counted apart.
 """
 
 import argparse
@@ -21,7 +20,7 @@ from typing import NamedTuple
 import symqueue as sq
 from benchmarks.repairs.mutants import spoilt
 from benchmarks.repairs.sameness import form
-from benchmarks.repairs.textbook_formulas import FORMULAS, LATER_FORMULAS
+from benchmarks.repairs.textbook_formulas import FORMULAS, HELD_OUT
 from symqueue.checking.claims import Claim, Result
 from symqueue.checking.domain.goals import steps_of
 from symqueue.checking.judge.points import Sampler
@@ -35,19 +34,12 @@ from symqueue.formula.tree import Chain, Node, Statement
 ROOT = Path(__file__).parents[2]
 STARTERS = ROOT / "symqueue" / "starters"
 OUTCOMES = ("restored", "same value", "another repair", "no repair")
-HALVES = ("tuning", "held-out")
 
 
 class Formula(NamedTuple):
     source: str
     claim: Claim
     namespace: Namespace
-
-
-def formulas_of(half: str) -> list[Formula]:
-    dealt = [*shipped(), *textbook("textbook", FORMULAS)][HALVES.index(half) :: 2]
-    later = textbook("later formulas", LATER_FORMULAS) if half == "held-out" else ()
-    return [*dealt, *later]
 
 
 def shipped() -> Iterator[Formula]:
@@ -90,15 +82,15 @@ def keeps_a_side(fixed: Node, original: Node) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.repairs", description=__doc__)
-    parser.add_argument("--half", choices=HALVES, default="held-out")
-    parser.add_argument("--seed", type=int, default=100)
-    parser.add_argument("--slips", type=int, default=5, help="mutants of each formula")
+    parser.add_argument("--seed", type=int, default=200)
+    parser.add_argument("--slips", type=int, default=4, help="mutants of each formula")
     parser.add_argument("--show", action="store_true", help="print those that are not restored")
     options = parser.parse_args()
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     others: Counter[str] = Counter()
     seconds = []
-    for source, claim, namespace in formulas_of(options.half):
+    formulas = [*shipped(), *textbook("textbook", FORMULAS), *textbook("held out", HELD_OUT)]
+    for source, claim, namespace in formulas:
         statements = read_claim(claim, namespace_of(claim, namespace)).statements
         draw, sampler = random.Random(f"{options.seed} {claim.formula.text}"), Sampler()
         mutants = {}

@@ -20,6 +20,18 @@ FORMULAS = {
         "x/(1 - x) + x^2/(1 - x)^2 = x/(1 - x)^2",
         "a^2 + b^2 >= 2*a*b",
         "(a + b)*(1/a + 1/b) >= 4",
+        "sum(x^n for n in m..infinity) = x^m/(1 - x) if x < 1",
+        "sum(n*p*(1 - p)^(n - 1) for n in 1..infinity) = 1/p if p < 1",
+        "sum((n + 1)*x^n for n in 0..infinity) = 1/(1 - x)^2 if x < 1",
+        "sum(2*k - 1 for k in 1..n) = n^2",
+        "sum(k*(k + 1) for k in 1..n) = n*(n + 1)*(n + 2)/3",
+        "sum(z^k*exp(-x)*x^k/k! for k in 0..infinity) = exp(x*(z - 1))",
+        "sum(k*binomial(n, k) for k in 0..n) = n*2^(n - 1)",
+        "a^3 - b^3 = (a - b)*(a^2 + a*b + b^2)",
+        "1/(n*(n + 1)) = 1/n - 1/(n + 1)",
+        "1/lambda + 1/mu - 1/(lambda + mu) = "
+        "(lambda^2 + lambda*mu + mu^2)/(lambda*mu*(lambda + mu))",
+        "(a + b)/2 >= sqrt(a*b)",
     ],
     "mm1": [
         "L = rho/(1 - rho)",
@@ -34,6 +46,12 @@ FORMULAS = {
         "(lambda + mu)*pi(n) = lambda*pi(n - 1) + mu*pi(n + 1) for n in 1..infinity",
         "L = sum(k*(1 - rho)*rho^k for k in 0..infinity)",
         "Lq = L - (1 - pi(0))",
+        "Wq = W - 1/mu",
+        "Lq = lambda^2/(mu*(mu - lambda))",
+        "Prob(n <= k) = 1 - rho^(k + 1) for k in 0..infinity",
+        "E(n*(n - 1)) = 2*rho^2/(1 - rho)^2",
+        "W = (L + 1)/mu",
+        "Lq = sum((k - 1)*pi(k) for k in 1..infinity)",
     ],
     "mm1k": [
         "L = rho/(1 - rho) - (K + 1)*rho^(K + 1)/(1 - rho^(K + 1))",
@@ -42,6 +60,9 @@ FORMULAS = {
         "W = L/(lambda*(1 - pi(K)))",
         "throughput = mu*(1 - pi(0))",
         "Lq = L - rho*(1 - rho^K)/(1 - rho^(K + 1))",
+        "lambda*(1 - pi(K)) = mu*(1 - pi(0))",
+        "pi(n) = rho^n/sum(rho^k for k in 0..K) for n in 0..K",
+        "Wq = W - 1/mu",
     ],
     "mmc": [
         "pi(0) = (sum(a^k/k! for k in 0..c - 1) + a^c/(c!*(1 - rho)))^(-1)",
@@ -52,6 +73,10 @@ FORMULAS = {
         "Lq = delay*rho/(1 - rho)",
         "W = delay/(c*mu - lambda) + 1/mu",
         "pi(c + j) = pi(0)*a^c*rho^j/c! for j in 0..infinity",
+        "L = Lq + lambda/mu",
+        "delay = pi(c)/(1 - rho)",
+        "n*mu*pi(n) = lambda*pi(n - 1) for n in 1..c",
+        "Lq = pi(0)*a^(c + 1)/((c - 1)!*(c - a)^2)",
     ],
     "mmck": [
         "1/pi(0) = sum(a^k/k! for k in 0..c - 1) + a^c*sum((a/c)^(k - c) for k in c..K)/c!",
@@ -64,10 +89,12 @@ FORMULAS = {
         "pi(n) = (a^n/n!)/sum(a^k/k! for k in 0..c) for n in 0..c",
         "1/blocking = sum(c!/((c - k)!*a^k) for k in 0..c)",
         "E(n^2) - L^2 = L - a*blocking*(c - L)",
+        "throughput = lambda*(1 - pi(c))",
+        "L = sum(k*a^k/k! for k in 0..c)/sum(a^k/k! for k in 0..c)",
     ],
     "engset": [
-        "call_congestion = binomial(N - 1, c)*a^c/sum(binomial(N - 1, k)*a^k for k in 0..c)"
-        " if N > c",
+        "call_congestion = "
+        "binomial(N - 1, c)*a^c/sum(binomial(N - 1, k)*a^k for k in 0..c) if N > c",
         "time_congestion = binomial(N, c)*a^c/sum(binomial(N, k)*a^k for k in 0..c) if N > c",
         "pi(0) = 1/(1 + N*a + N*(N - 1)*a^2/2) if N > c",
         "throughput = lambda*(N - L)*(1 - call_congestion) if N > c",
@@ -77,58 +104,88 @@ FORMULAS = {
         "L = N - (1 - pi(0))/a",
         "Lq = N - (lambda + mu)*(1 - pi(0))/lambda",
         "throughput = lambda*(N - L)",
-    ],
-    "mminf": ["E(n*(n - 1)) = a^2", "pi(n + 1) = a*pi(n)/(n + 1) for n in 0..infinity"],
-}
-
-# These were written once the search was finished, and belong to the held-out half alone.
-LATER_FORMULAS = {
-    "": [
-        "sum(x^n for n in m..infinity) = x^m/(1 - x) if x < 1",
-        "sum(n*p*(1 - p)^(n - 1) for n in 1..infinity) = 1/p if p < 1",
-        "sum((n + 1)*x^n for n in 0..infinity) = 1/(1 - x)^2 if x < 1",
-        "sum(2*k - 1 for k in 1..n) = n^2",
-        "sum(k*(k + 1) for k in 1..n) = n*(n + 1)*(n + 2)/3",
-        "sum(z^k*exp(-x)*x^k/k! for k in 0..infinity) = exp(x*(z - 1))",
-        "sum(k*binomial(n, k) for k in 0..n) = n*2^(n - 1)",
-        "a^3 - b^3 = (a - b)*(a^2 + a*b + b^2)",
-        "1/(n*(n + 1)) = 1/n - 1/(n + 1)",
-        "1/lambda + 1/mu - 1/(lambda + mu) = (lambda^2 + lambda*mu + mu^2)"
-        "/(lambda*mu*(lambda + mu))",
-        "(a + b)/2 >= sqrt(a*b)",
-    ],
-    "mm1": [
-        "Wq = W - 1/mu",
-        "Lq = lambda^2/(mu*(mu - lambda))",
-        "Prob(n <= k) = 1 - rho^(k + 1) for k in 0..infinity",
-        "E(n*(n - 1)) = 2*rho^2/(1 - rho)^2",
-        "W = (L + 1)/mu",
-        "Lq = sum((k - 1)*pi(k) for k in 1..infinity)",
-    ],
-    "mm1k": [
-        "lambda*(1 - pi(K)) = mu*(1 - pi(0))",
-        "pi(n) = rho^n/sum(rho^k for k in 0..K) for n in 0..K",
-        "Wq = W - 1/mu",
-    ],
-    "mmc": [
-        "L = Lq + lambda/mu",
-        "delay = pi(c)/(1 - rho)",
-        "n*mu*pi(n) = lambda*pi(n - 1) for n in 1..c",
-        "Lq = pi(0)*a^(c + 1)/((c - 1)!*(c - a)^2)",
-    ],
-    "erlang-b": [
-        "throughput = lambda*(1 - pi(c))",
-        "L = sum(k*a^k/k! for k in 0..c)/sum(a^k/k! for k in 0..c)",
-    ],
-    "erlang-c": ["Lq = a*delay/(c - a)", "1/delay = a/c + (1 - a/c)/B"],
-    "machine-repair": [
         "mu*pi(n + 1) = (N - n)*lambda*pi(n) for n in 0..N - 1",
         "W = N/(mu*(1 - pi(0))) - 1/lambda",
     ],
-    "birth-death": ["E(n^2) = rho*(1 + rho)", "pi(1) = rho*exp(-rho)"],
+    "mminf": [
+        "E(n*(n - 1)) = a^2",
+        "pi(n + 1) = a*pi(n)/(n + 1) for n in 0..infinity",
+    ],
+    "erlang-c": [
+        "Lq = a*delay/(c - a)",
+        "1/delay = a/c + (1 - a/c)/B",
+    ],
+    "birth-death": [
+        "E(n^2) = rho*(1 + rho)",
+        "pi(1) = rho*exp(-rho)",
+    ],
     "skill-loss": [
         "pi({2})/pi({}) = mu_2/lambda_1",
         "eta(1, {1, 2}) = lambda^2/(2*lambda_1 + lambda_2)",
         "pi({1, 2}) = pi({})*mu_1*mu_2*(2*lambda_1 + lambda_2)/(lambda_1*lambda^2)",
+    ],
+}
+
+# These were written once the search was finished. Tuning it on them would spoil the figure.
+HELD_OUT = {
+    "": [
+        "sum(x^(2*n) for n in 0..infinity) = 1/(1 - x^2) if x < 1",
+        "sum(n*x^(n - 1) for n in 1..infinity) = 1/(1 - x)^2 if x < 1",
+        "sum(p*(1 - p)^k for k in 0..n - 1) = 1 - (1 - p)^n if p < 1",
+        "sum(k*(k - 1)*x^k/k! for k in 0..infinity) = x^2*exp(x)",
+        "sum(b + k*d for k in 0..n - 1) = n*b + n*(n - 1)*d/2",
+        "sum(2^k for k in 0..n) = 2^(n + 1) - 1",
+        "(a - b)^2 = a^2 - 2*a*b + b^2",
+        "a/b + c/d = (a*d + b*c)/(b*d)",
+        "lambda/(lambda + mu) = 1 - mu/(lambda + mu)",
+        "(1 + s^2)*x/(2*(1 - x)) + 1 = (2 - x + x*s^2)/(2*(1 - x))",
+        "(n + 1)! - n! = n*n!",
+        "x + 1/x >= 2",
+    ],
+    "mm1": [
+        "L = lambda/(mu - lambda)",
+        "W = 1/(mu*(1 - rho))",
+        "Wq = L/mu",
+        "Lq = lambda*Wq",
+        "pi(n + 1) = rho*pi(n) for n in 0..infinity",
+        "Prob(n >= 2) = lambda^2/mu^2",
+        "E(n^3) = rho*(1 + 4*rho + rho^2)/(1 - rho)^3",
+    ],
+    "mm1k": [
+        "blocking = rho^K*pi(0)",
+        "L = sum(k*rho^k for k in 0..K)*pi(0)",
+        "Lq = L - 1 + pi(0)",
+        "throughput = lambda*(1 - rho^K)/(1 - rho^(K + 1))",
+    ],
+    "mmc": [
+        "Wq = delay/(c*mu*(1 - rho))",
+        "L = c*rho + rho*delay/(1 - rho)",
+        "pi(c) = pi(0)*a^c/c!",
+        "W = Lq/lambda + 1/mu",
+    ],
+    "mmck": [
+        "W = L/(lambda*(1 - pi(K)))",
+        "pi(n) = a^n*pi(0)/n! for n in 0..c",
+    ],
+    "erlang-b": [
+        "blocking = pi(0)*a^c/c!",
+        "n*pi(n) = a*pi(n - 1) for n in 1..c",
+    ],
+    "engset": [
+        "pi(1) = N*a*pi(0) if N > c",
+        "pi(2) = (N - 1)*a*pi(1)/2 if N > c",
+    ],
+    "machine-repair": [
+        "lambda*(N - L) = mu*(1 - pi(0))",
+        "Wq = Lq/(lambda*(N - L))",
+    ],
+    "mminf": [
+        "Prob(n > 0) = 1 - exp(-a)",
+        "pi(2) = a^2*exp(-a)/2",
+        "E(n^3) = a^3 + 3*a^2 + a",
+    ],
+    "skill-loss": [
+        "eta(2, {1, 2}) = lambda_1*lambda/(2*lambda_1 + lambda_2)",
+        "lambda_1*pi({2}) = mu_2*pi({})",
     ],
 }

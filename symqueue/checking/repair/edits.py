@@ -41,7 +41,7 @@ class Change:
     part: Node | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Edit:
     """A change at its place."""
 
@@ -53,9 +53,8 @@ class Edit:
 
     def __str__(self) -> str:
         change, old = self.change, plain(self.place.node)
-        around = next(
-            (outer.node for outer in self.place.upwards() if outer is not self.place), None
-        )
+        outer = (each.node for each in self.place.upwards() if each is not self.place)
+        around = next((node for node in outer if not isinstance(node, Neg)), None)
         within = "" if around is None or isinstance(around, Chain) else plain(around)
         return change.words.format(
             old=old if len(old) < _QUOTED else f"{old[: _QUOTED - 10]} ...",

@@ -77,7 +77,10 @@ class Omissions:
         sides = [self.point.number(side) for side in children(self.step)]
         for piece in self.pieces.at(Place(self.step)):
             value = self.point.number(piece.tree)
-            is_a_side = value in sides and not isinstance(piece.tree, Number)
+            is_a_letter = isinstance(piece.tree, Name | Number) and not self.names.from_model(
+                piece.tree
+            )
+            is_a_side = value in sides and not is_a_letter
             if value is not None and value != 0 and not is_a_side:
                 table.setdefault(value, []).append(piece)
         return {value: pieces[:_SYNONYMS] for value, pieces in table.items()}

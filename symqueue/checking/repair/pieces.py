@@ -26,7 +26,6 @@ from symqueue.limits import spend
 _MOST = 400
 _SHORT = 5  # names and numbers in a part of the claim that may recur
 _INDEXED_MEASURES = ("pi", "blocking", "utilization")
-_COMMON_MEASURES = ("pi", "blocking")
 
 
 class Piece(NamedTuple):
@@ -67,8 +66,8 @@ class Pieces:
                 for pair in permutations(names.indices_at(place)[:4], 2):
                     letters.setdefault(Call(base, pair), 0.8)
         for measure in names.measures:
-            is_common = isinstance(measure, Name | Call) and measure.base in _COMMON_MEASURES
-            letters.setdefault(measure, 0.6 if is_common else 1.3)
+            usual = 0.85 if isinstance(measure, Call) else 1.2  # the call is the empty system's
+            letters.setdefault(measure, 0.6 if measure == Name("blocking") else usual)
         return letters
 
     def _from_letters(self, place: Place) -> Iterator[tuple[Node, float]]:

@@ -5,7 +5,7 @@ x*x^n behind. A repair never adds such a blemish, and never makes the step true 
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 from symqueue.checking.domain.goals import steps_of
 from symqueue.checking.repair.edits import Edit
@@ -18,6 +18,7 @@ from symqueue.checking.repair.places import (
     factors_of,
     in_order,
     length,
+    monomials,
     places_in,
     terms_of,
     unsigned,
@@ -46,7 +47,8 @@ from symqueue.formula.tree import (
 
 _BLEMISH = 2  # the cost of one that an edit leaves
 _SLIGHT = 1.6  # the cost of a sign, or of a number that is off by one
-_FOR_ANY, _BY_LENGTH, _DEAREST = 3.6, 0.15, 5.5  # what an edit may cost, by the step's length
+_FOR_ANY, _BY_LENGTH, _DEAREST = 3.8, 0.15, 5.5  # what an edit may cost, by the step's length
+_SUBJECT = 1.65  # the cost of doubting a quantity that stands alone on the left
 _BOUND = 3  # the dearest edit to an inequality
 _ORDERS = ("<", "<=", ">", ">=")
 
@@ -55,7 +57,8 @@ class Ranking:
     def __init__(self, statement: Statement, names: Names, screen: Screen) -> None:
         self.step, self.names, self.screen = screen.step, names, screen
         self.is_inequality = isinstance(self.step, Chain) and self.step.operators[0] in _ORDERS
-        self.suspicion = self._suspicion(steps_of(statement))
+        self._steps = steps_of(statement)
+        self.suspicion = self._suspicion(self._steps)
         allowed = min(_DEAREST, _FOR_ANY + _BY_LENGTH * length(self.step))
         self._dearest = min(self.suspicion) + allowed
         uses = Counter(node.base for node in walk(self.step) if isinstance(node, Name))
@@ -66,14 +69,16 @@ class Ranking:
     def _suspicion(self, steps: Sequence[Node]) -> list[float]:
         """The cost of doubting each side: more for the subject, or one that holds elsewhere."""
         if not isinstance(self.step, Chain):
-            return [0, 0]
+            return [0.15, 0]
         left, right = self.step.operands
         position = steps.index(self.step)
         costs = [0.15, 0.0]
         if self._is_result(left) and not self._is_result(right) and left not in walk(right):
-            costs[0] += 1.65
+            costs[0] += _SUBJECT
         elif self._is_result(right) and not self.names.from_model(left):
             costs[1] += 1.8
+        elif isinstance(left, Over):
+            costs[0] += 0.5
         if position and _shares(steps[position - 1], self.step):
             costs[0] += 3
         if steps[position + 1 :] and _shares(self.step, steps[position + 1]):
@@ -85,6 +90,8 @@ class Ranking:
         return self.cost(edit) <= self._dearest
 
     def _is_result(self, node: Node) -> bool:
+        if isinstance(node, Div) and node.numerator == ONE:
+            node = node.denominator
         return isinstance(node, Name | Call) and self.names.from_model(node)
 
     def cost(self, edit: Edit) -> float:
@@ -93,10 +100,13 @@ class Ranking:
         if place.above is None or not edit.change.cost:
             return edit.change.cost
         cost = edit.change.cost + self.suspicion[min(place.side.position, 1)]
-        if place.side is place and isinstance(place.node, Over):
-            cost += 0.5  # a sum that stands alone is the subject
-        if isinstance(edit.change.new, Name) and self._is_circular(place):
-            cost -= 1
+        if place.side.position == 0 and self._is_result(place.side.node):
+            if place.side is place and not isinstance(edit.change.new, Name | Call):
+                cost += 0.6  # the subject stays alone on its side
+            elif place.in_call and self.suspicion[0] > _SUBJECT:
+                cost -= 0.7  # its argument is more often wrong than its name
+        if self._is_circular(place) and isinstance(edit.change.new, Name):
+            cost -= 0 if self.names.from_model(edit.change.new) else 1.4
         if self.unused and self.unused & _letters_in(edit.change.new):
             cost -= 0.8  # a range was given for an index that the step lacks
         if isinstance(place.node, Name) and place.node.base in self.used_once:
@@ -113,18 +123,28 @@ class Ranking:
         if not edit.change.cost:
             return 0
         # A name for a fixed number is equal to many things by chance.
-        new = _names_in(edit.change.new) - _names_in(edit.place.node)
+        new = _names_in(step) - _names_in(self.step)
         by_chance = any(isinstance(name, Name) and self.screen.is_fixed(name) for name in new)
         return self.cost(edit) + _BLEMISH * _blemishes(step) + _awkwardness(step) + 1.5 * by_chance
 
+    def _turns_in_a_chain(self, step: Node) -> bool:
+        """Whether a changed relation would point against its neighbour, as in a < x > b."""
+        links = [
+            each for each in self._steps if _shares(each, self.step) or _shares(self.step, each)
+        ]
+        signs = {link.operators[0][0] for link in (step, *links) if isinstance(link, Chain)}
+        return signs >= {"<", ">"}
+
     def says_something(self, edit: Edit, step: Node) -> bool:
         """Whether a true step is still the author's claim, and not one that is true for free."""
-        if not edit.change.cost or edit.place.above is None:
-            return True  # another reading, or another relation between the same sides
+        if not edit.change.cost:
+            return True  # it is only another reading
         if isinstance(step, Chain | Logic) and len(set(map(in_order, step.operands))) == 1:
             return False
+        if edit.place.above is None:
+            return not self._turns_in_a_chain(step)
         is_an_index = isinstance(edit.place.node, Name) and edit.place.node.base in self.used_once
-        if is_an_index and self.screen.is_fixed(edit.change.new):
+        if is_an_index and not edit.place.indices and self.screen.is_fixed(edit.change.new):
             return False  # it would be one instance of the claim
         if _blemishes(step) > _blemishes(self.step):
             return False
@@ -140,6 +160,8 @@ class Ranking:
             is_a_balance = other == ZERO and isinstance(self.step.operands[side], Add | Call | Over)
             if not is_a_balance and self.screen.vanishes(step.operands[side]):
                 return False  # it would say only that 0 = 0
+            if _undoes_a_term(self.step.operands[side], step.operands[side]):
+                return False
             if _has_common_part(step) and not _has_common_part(self.step):
                 return False
         if self.names.from_model(step) != self.names.from_model(self.step):
@@ -188,7 +210,7 @@ def _blemishes_at(place: Place) -> int:
     return 0
 
 
-def _repeats(nodes: Iterable[Node]) -> int:
+def _repeats(nodes: Iterable[Hashable]) -> int:
     listed = list(nodes)
     return len(listed) - len(set(listed))
 
@@ -203,6 +225,14 @@ def _awkwardness(step: Node) -> float:
             case Pow(Div(), Neg()):
                 total += 1
     return total
+
+
+def _undoes_a_term(old: Node, new: Node) -> bool:
+    """Whether a sum grew by a part that meets another of its terms once it is multiplied out."""
+    if not isinstance(new, Add) or length(new) < length(old) + 2:
+        return False
+    before, after = ([frozenset(each.items()) for each in monomials(side)] for side in (old, new))
+    return _repeats(after) > _repeats(before)
 
 
 def _has_common_part(step: Node) -> bool:

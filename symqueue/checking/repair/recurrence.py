@@ -3,18 +3,19 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import combinations, islice
 
 from symqueue.checking.repair.edits import Edit
 from symqueue.checking.repair.places import Place
 from symqueue.formula.tree import Apply, Name, Node, Number, Over, children, swap, walk
 from symqueue.limits import spend
 
-_EXTRA_COST = 0.7
+_EXTRA_COST = 0.9
+_MOST_PLACES = 7  # of a name whose places are changed a few at a time
 _LIKELY = 3.6  # the dearest edit that is repeated
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Repeated(Edit):
     """An edit, and the part of the formula throughout which each key becomes its value."""
 
@@ -83,6 +84,39 @@ def repeated(edits: Iterable[Edit], root: Place) -> Iterator[Edit]:
                     twin = swap(outer.node, *pair)
                     pairs = {outer.node: new, twin: swap(new, *pair)}
                     yield _Repeated.of(edit, whole, pairs, count + counts[whole][twin])
+
+
+@dataclass(frozen=True, eq=False)
+class _Several(Edit):
+    """An edit that puts one name for another, and the further places where it does so."""
+
+    others: tuple[Place, ...]
+
+    def result(self) -> Node:
+        step = super().result()
+        for other in self.others:
+            place = Place(step)
+            for outer in reversed(list(other.upwards())[:-1]):
+                place = Place(list(children(place.node))[outer.position], place, outer.position)
+            step = place.put(self.change.new)
+        return step
+
+
+def partly_repeated(edits: Iterable[Edit]) -> Iterator[Edit]:
+    """One of the claim's names for another in two or three of its places on a side."""
+    groups: dict[tuple[Place, Node, Node], list[Edit]] = {}
+    for edit in edits:
+        old, new = edit.place.node, edit.change.new
+        if isinstance(old, Name) and isinstance(new, Name) and edit.change.cost <= 2:
+            groups.setdefault((edit.place.side, old, new), []).append(edit)
+    for group in groups.values():
+        alike = list({edit.place: edit for edit in group}.values())
+        for count in (2, 3) if len(alike) <= _MOST_PLACES else ():
+            for first, *rest in combinations(alike, count) if count < len(alike) else ():
+                spend(5)
+                words = f"change {{old}} to {{new}} in {count} of its places"
+                change = replace(first.change, cost=3.2 + count / 5, words=words)
+                yield _Several(first.place, change, tuple(edit.place for edit in rest))
 
 
 def _twins(place: Place) -> Iterator[tuple[Name, Name]]:

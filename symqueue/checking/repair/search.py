@@ -5,9 +5,11 @@ that the judge then proves, or tests, under the claim's own ranges and condition
 Each stage of the search has its share of counted work.
 """
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from math import inf
 
 from symqueue.checking.claims import Repair
@@ -18,7 +20,7 @@ from symqueue.checking.repair.names import Names
 from symqueue.checking.repair.omissions import Omissions
 from symqueue.checking.repair.places import Place, places_in
 from symqueue.checking.repair.ranking import Ranking
-from symqueue.checking.repair.recurrence import repeated
+from symqueue.checking.repair.recurrence import partly_repeated, repeated
 from symqueue.checking.repair.screen import Evaluator, Screen
 from symqueue.checking.repair.slips import changes_at
 from symqueue.checking.repair.truth import true_formula
@@ -29,8 +31,9 @@ from symqueue.limits import current, metered, spend, with_limits
 
 # Shares of the limit on work.
 _LIKELY_SHARE, _SOLVING_SHARE, _RARER_SHARE, _JUDGING_SHARE = 8, 4, 8, 50
+_VERDICT_SHARE = 300  # more than the judge allows one proof, so that it can go on to test
 _PROBE_COST = 5000
-_MOST_VERDICTS = 4  # edits that the judge may try to prove
+_MOST_VERDICTS = 5  # edits that the judge may try to prove
 _RELATION, _SLIGHT = 0.75, 2  # the most that a changed relation costs; a changed sign or number
 _SYMBOLIC_SIZE = 600_000  # a hint is not worth a long solve
 _LIKELY = 2.5  # edits that cost less are tried before any omission is solved for
@@ -65,6 +68,7 @@ class _Search:
         self.ranking = Ranking(judge.statement, self.names, self.screen)
         self.root = Place(self.step)
         self.places = list(places_in(self.root))
+        self.waiting: deque[Edit] = deque()  # not yet screened, the likeliest first
         self.passed: list[tuple[float, Edit]] = []  # each with its cost and that of its result
         self.judges: dict[Node, Judge | None] = {}
         self.verdicts = 0
@@ -84,30 +88,33 @@ class _Search:
         return other if holds and self._is_upheld(other) else None
 
     def best_edit(self) -> Edit | None:
-        edits = self._slips()
-        likely = [edit for edit in edits if self.ranking.cost(edit) < _LIKELY]
-        self._screen(likely, _LIKELY_SHARE)
-        if found := self._confirmed(below=_LIKELY):
+        self._add(self._slips())
+        if found := self._first(_LIKELY_SHARE, below=_LIKELY):
             return found
-        rarer = [edit for edit in edits if self.ranking.cost(edit) >= _LIKELY]
         if not self.is_exact:
-            self._screen(rarer, _RARER_SHARE)
-            return self._confirmed()
+            return self._first(_RARER_SHARE)
         omissions = Omissions(self.places, self.names, self.screen)
-        self._screen(_collected(omissions.solved(), _SOLVING_SHARE), _SOLVING_SHARE)
+        # Those that were solved for nearly all pass, so they do not wait for the others.
+        self._screen(self._ranked(_collected(omissions.solved(), _SOLVING_SHARE)), _SOLVING_SHARE)
         tried = _collected(omissions.tried(), _SOLVING_SHARE)
-        rarer += [*tried, *_collected(repeated(tried, self.root), _SOLVING_SHARE)]
-        self._screen(rarer, _RARER_SHARE)
-        if (found := self._confirmed()) or self.screen.is_numeric:
+        self._add([*tried, *_collected(repeated(tried, self.root), _SOLVING_SHARE)])
+        if (found := self._first(_RARER_SHARE)) or self.screen.is_numeric:
             return found
         general = Evaluator(self.step, self.screen.in_symbols(self.screen.widest))
-        self._screen(_collected(omissions.polynomials(general), _SOLVING_SHARE), _SOLVING_SHARE)
-        return self._confirmed()
+        self.waiting = self._ranked(_collected(omissions.polynomials(general), _SOLVING_SHARE))
+        return self._first(_SOLVING_SHARE)
+
+    def _ranked(self, edits: Iterable[Edit]) -> deque[Edit]:
+        return deque(sorted(filter(self.ranking.is_affordable, edits), key=self.ranking.cost))
+
+    def _add(self, edits: Iterable[Edit]) -> None:
+        self.waiting = self._ranked([*self.waiting, *edits])
 
     def _slips(self) -> list[Edit]:
         edits = _collected(self._single_slips(), _LIKELY_SHARE)
         if self.is_exact or self.ranking.is_inequality:
-            return edits + _collected(repeated(edits, self.root), _SOLVING_SHARE)
+            copied = chain(repeated(edits, self.root), partly_repeated(edits))
+            return edits + _collected(copied, _SOLVING_SHARE)
         # Any other statement, such as an implication, is too easily made true by weakening it.
         most = _SLIGHT if isinstance(self.step, Call) else _RELATION
         return [edit for edit in edits if edit.change.cost <= most]
@@ -119,13 +126,13 @@ class _Search:
                 if change.new != place.node:
                     yield Edit(place, change)
 
-    def _screen(self, edits: Iterable[Edit], share: float) -> None:
-        """Keep the edits that pass the screen, until no later one could beat them."""
+    def _screen(self, edits: deque[Edit], share: float, below: float = inf) -> None:
+        """Take edits from a queue and keep those that pass, until no later one could beat them."""
         with suppress(OutOfWork), metered(share):
-            for edit in sorted(filter(self.ranking.is_affordable, edits), key=self.ranking.cost):
-                cost = self.ranking.cost(edit)
+            while edits and (cost := self.ranking.cost(edits[0])) < below:
                 if any(score <= cost for score, _ in self.passed):
                     return
+                edit = edits.popleft()
                 if self.screen.is_numeric and edit.change.cost > _BY_CHANCE:
                     continue
                 step = edit.result()
@@ -134,10 +141,13 @@ class _Search:
                     if self._judge_of(step):
                         self.passed.append((self.ranking.score(edit, step), edit))
 
-    def _confirmed(self, below: float = inf) -> Edit | None:
-        """The best of the edits that passed the screen, if the judge upholds it."""
-        self.passed.sort(key=lambda scored: scored[0])
-        while self.passed and self.passed[0][0] <= below:
+    def _first(self, share: float, below: float = inf) -> Edit | None:
+        """The best edit that the judge upholds. The screen goes on after each that it does not."""
+        while self.verdicts < _MOST_VERDICTS:
+            self._screen(self.waiting, share, below)
+            self.passed.sort(key=lambda scored: scored[0])
+            if not self.passed or self.passed[0][0] > below:
+                break
             _, edit = self.passed.pop(0)
             if self._is_upheld(edit.result()):
                 return edit
@@ -160,7 +170,7 @@ class _Search:
         self.verdicts += 1
         self.judges[step] = None
         try:
-            with metered(_JUDGING_SHARE):
+            with metered(_VERDICT_SHARE):
                 return judge.outcome().verdict in ("proved", "tested")
         except (SymqueueError, Refuted):
             return False

@@ -197,7 +197,7 @@ def _marks(place: Place, names: Names) -> Iterator[Change]:
     is_base = isinstance(place.parent, Pow) and not place.is_exponent
     rarely = 2 if place.in_index or isinstance(node, Number | Mul) else 0
     if isinstance(node, Div):
-        yield Change(1.8, reciprocal(node), "invert {old}")
+        yield Change(1.2 if is_base else 1.8, reciprocal(node), "invert {old}")
     elif isinstance(node, Add | Over) and not place.is_factor:
         yield Change(2.1, Pow(node, integer(-1)), "invert {old}")
     elif not place.is_factor:
