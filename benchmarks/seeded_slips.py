@@ -21,9 +21,9 @@ from pathlib import Path
 
 import symqueue
 from symqueue.checking.argument.checker import Argument, check_paper
+from symqueue.checking.argument.evidence.mutations import negated, places
 from symqueue.checking.argument.findings import Report
 from symqueue.checking.argument.passages import Member, Paper, Row
-from symqueue.checking.repair.mutations import negated, places
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import Add, Apply, Div, Mul, Name, Neg, Node, Number, Over, Pow, walk
 from symqueue.readers.files import PAPERS

@@ -33,7 +33,7 @@ WORK = 3_000_000
 _MAX_TERMS = 400
 # z3 counts little of its work on resultants, whose cost explodes with degree and variables.
 _MAX_DEGREE = {0: 60, 1: 60, 2: 16, 3: 8}  # by the number of variables; beyond, 6
-_BACKSTOP_MS = 10_000  # z3 does not count all of its work on algebraic numbers
+_BACKSTOP_MS = 5_000  # z3 does not count all of its work on algebraic numbers
 _MAX_BITS = 4000  # of a coefficient
 _MEGABYTES = 400
 _POLL_SECONDS = 0.1
@@ -113,7 +113,8 @@ def _model(condition: Condition, work: int) -> dict[Symbol, _Algebraic] | _NoMod
         "simplify", "elim-term-ite", "purify-arith", "qfnra-nlsat", ctx=encoder.context
     ).solver()
     in_use = z3.Z3_get_estimated_alloc_size() // 2**20  # z3 counts the whole process
-    solver.set(rlimit=work, timeout=_BACKSTOP_MS, max_memory=in_use + _MEGABYTES, ctrl_c=False)
+    backstop = _BACKSTOP_MS if work >= WORK else _BACKSTOP_MS // 5
+    solver.set(rlimit=work, timeout=backstop, max_memory=in_use + _MEGABYTES, ctrl_c=False)
     solver.add(formula, *encoder.facts)
     outcome = _interruptibly(solver)
     if outcome != z3.sat:

@@ -6,7 +6,6 @@ from itertools import combinations
 
 from symqueue.checking.repair.brackets import rebracketed
 from symqueue.checking.repair.edits import Change
-from symqueue.checking.repair.mutations import OPPOSITE
 from symqueue.checking.repair.names import Names
 from symqueue.checking.repair.places import (
     ONE,
@@ -59,6 +58,16 @@ _RELATIONS = {
     "notin": ("in",),
 }
 _CONNECTIVES = {"and": "or", "or": "and"}
+OPPOSITE = {
+    "min": "max",
+    "max": "min",
+    "floor": "ceil",
+    "ceil": "floor",
+    "union": "intersect",
+    "intersect": "union",
+    "sum": "prod",
+    "prod": "sum",
+}
 _FUNCTIONS = OPPOSITE | {"sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh"}
 
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from symqueue.algebra.rational import divide, is_number
 from symqueue.algebra.unknowns import key_of, leaves
 from symqueue.checking.argument.context.reduction import Comparison
+from symqueue.checking.argument.evidence.mutations import Mutation, mutations, places
 from symqueue.checking.argument.evidence.probe import Probe
 from symqueue.checking.argument.evidence.witnesses import is_evaluable
 from symqueue.checking.claims import Repair
-from symqueue.checking.repair.mutations import Mutation, mutations, places
 from symqueue.errors import OutOfWork, SymqueueError
 from symqueue.formula.expression import tree_of
 from symqueue.formula.spelling import plain

@@ -11,6 +11,7 @@ from symqueue.algebra.rational import Variable, factors, parts
 from symqueue.algebra.unknowns import Constant, Opaque, key_of, leaves
 from symqueue.checking.argument.context.facts import Fact, free_names, subjects_in, with_supports
 from symqueue.checking.argument.context.reduction import Comparison
+from symqueue.checking.argument.evidence.mutations import Mutation
 from symqueue.checking.argument.evidence.slips import is_within_an_edit, normal, repair_of, slip_by
 from symqueue.checking.argument.evidence.witnesses import (
     Sample,
@@ -23,7 +24,6 @@ from symqueue.checking.argument.judging import cues, explanations
 from symqueue.checking.argument.judging.attempts import Attempts
 from symqueue.checking.argument.judging.links import Ruling, is_literal
 from symqueue.checking.argument.judging.numbers import fails_when_rounded
-from symqueue.checking.repair.mutations import Mutation
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS, Key
 from symqueue.formula.tree import Div, Mul, Name, Node, Number, Over, Unknown, walk
 

@@ -12,6 +12,7 @@ from symqueue.checking.argument.context.facts import (
     subjects_in,
 )
 from symqueue.checking.argument.context.reduction import Comparison
+from symqueue.checking.argument.evidence.mutations import Mutation
 from symqueue.checking.argument.evidence.slips import is_within_an_edit, one_token_apart
 from symqueue.checking.argument.evidence.witnesses import is_vague
 from symqueue.checking.argument.findings import DEFINED, Finding
@@ -19,7 +20,6 @@ from symqueue.checking.argument.judging import cues, explanations
 from symqueue.checking.argument.judging.attempts import Attempts, names_of
 from symqueue.checking.argument.judging.links import Link, Ruling, is_literal
 from symqueue.checking.argument.judging.mistakes import Inquiry, inquiries
-from symqueue.checking.repair.mutations import Mutation
 from symqueue.formula.tree import Name
 
 

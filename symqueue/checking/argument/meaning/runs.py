@@ -9,7 +9,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from symqueue.algebra.rational import Value
-from symqueue.checking.repair.mutations import places
+from symqueue.checking.argument.evidence.mutations import places
 from symqueue.errors import SymqueueError
 from symqueue.formula.syntax.dots import DOTS
 from symqueue.formula.tree import (

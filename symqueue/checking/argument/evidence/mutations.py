@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from symqueue.checking.repair.slips import OPPOSITE
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import (
     Add,
@@ -28,16 +29,6 @@ from symqueue.formula.tree import (
 Rebuild = Callable[[Node], Node]
 
 ONE = Number("1")
-OPPOSITE = {
-    "min": "max",
-    "max": "min",
-    "floor": "ceil",
-    "ceil": "floor",
-    "union": "intersect",
-    "intersect": "union",
-    "sum": "prod",
-    "prod": "sum",
-}
 _RELATIONS = {"<": ("<=", ">", ">="), "<=": (">=",), ">": (">=", "<", "<="), ">=": ("<=",)}
 
 
