@@ -82,11 +82,12 @@ class StatedRange:
         return len(trials) == len(_FAR_APART) and all(map(_has_no_value, trials))
 
     def _lists(self, instance: Instance) -> bool:
-        """Whether the author lists an instance of a claim that is about no model.
+        """Whether the author lists or sets the values of an instance, in a claim about no model.
 
         An instance in which a model's quantity has no value is reported as that error instead.
         """
-        return not self.domain.namespace.models and not self._indices.isdisjoint(instance.shown)
+        is_listed = bool(self.domain.definitions) or not self._indices.isdisjoint(instance.shown)
+        return is_listed and not self.domain.namespace.models
 
     def hole_among(
         self, exceptions: Iterable[Condition], goal: Node, instance: Instance, region: Region
@@ -156,5 +157,8 @@ def trials_within(
             yield points.attempt(
                 goal, instance, part, part.point(part.guided(points.seeded(number)))
             )
+        found = {symbol for each in relations(both) for symbol in symbols_of(each.value)}
+        symbols = sorted(found, key=lambda symbol: symbol.key)
+        yield from points.try_values(goal, instance, part, points.small_points(symbols, 2 * _TRIES))
         if exact := reals.exact_solution(both, _WORK):
             yield from points.try_values(goal, instance, region, [exact])

@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import product
 
-from symqueue.algebra.conditions import Condition, relations
+from symqueue.algebra.conditions import Condition, Relation, relations
 from symqueue.algebra.decide import reals
 from symqueue.algebra.rational import Symbol, Value, symbols_of
 from symqueue.checking.domain.building import domain_of
@@ -20,7 +20,7 @@ from symqueue.checking.domain.instances import SAMPLE, Instance, expand, is_endl
 from symqueue.checking.domain.records import Domain, Goal
 from symqueue.checking.judge import points
 from symqueue.checking.judge.floats import holds_in_doubles
-from symqueue.checking.judge.holes import StatedRange
+from symqueue.checking.judge.holes import StatedRange, trials_within
 from symqueue.checking.judge.narrowing import can_hold, forced_in, never_holds
 from symqueue.checking.judge.points import Sampler, Trial
 from symqueue.checking.judge.proofs import ARITHMETIC, Proof, prove
@@ -33,7 +33,7 @@ from symqueue.formula.tree import Call, Logic, Name, Node, Statement, walk
 from symqueue.limits import Meter, budgeted
 
 _QUICK_POINTS, _QUICK_TRIES, _SEARCH_POINTS = 2, 12, 200
-_MOST_DOMAINS = 20
+_MOST_DOMAINS, _MOST_ENDS = 20, 6
 # Shares of the limit on work: for a search at points, for one proof, and for one that can also be
 # tried size by size.
 _SEARCH_SHARE, _PROOF_SHARE, _GENERAL_SHARE = 0.4, 100, 3
@@ -277,9 +277,22 @@ class Judge:
                 with budgeted(share, is_soft=True) as allowance:
                     count += self._look(goal, instance, each, 4 * each, allowance)
                 if self.budget == _SEARCH_POINTS:
+                    count += self._look_at_ends(goal, instance)
                     count += self._look_at_small_numbers(goal, instance, each // 3, share / 2)
             except TooLarge:
                 continue  # a large size among the points
+        return count
+
+    def _look_at_ends(self, goal: Goal, instance: Instance) -> int:
+        """An inequality is likeliest to fail at a closed end of its range, such as t = e."""
+        region = self.region(instance)
+        bounds = (each for each in region.facts.conditions if isinstance(each, Relation))
+        count = 0
+        for bound in [each for each in bounds if each.op == ">="][:_MOST_ENDS]:
+            with suppress(Undefined):
+                end = region.given(Relation(bound.value, "="))
+                trials = self.sampler.admitted(goal.node, instance, end, 2, _QUICK_POINTS + 2)
+                count += 0 if end.is_empty else sum(self._record(goal, x, region) for x in trials)
         return count
 
     def _look_at_small_numbers(
@@ -311,12 +324,22 @@ class Judge:
     def _proved(self, proof: Proof) -> Outcome:
         """A proof counts only if each step says something: it has a value at an admitted point."""
         unmet = (goal for goal in self.goals if id(goal) not in self.witnessed)
-        if all(any(map(can_hold, self.shown_on.get(id(goal), ()))) for goal in unmet):
+        if all(map(self._can_be_met, unmet)):
             return Outcome("proved", proof)
         detail = "no values were found that meet the claim's ranges and conditions"
         if proof.exceptions:
             detail += " and give it a value"
         return Outcome("undecided", proof, detail, is_vacuous=True)
+
+    def _can_be_met(self, goal: Goal) -> bool:
+        """Whether a goal that no seeded point has met holds somewhere, however thin its region."""
+        if any(map(can_hold, self.shown_on.get(id(goal), ()))):
+            return True
+        return any(
+            trial.holds
+            for instance in self.small[:_MOST_DOMAINS]
+            for trial in trials_within(True, goal.node, instance, self.region(instance))
+        )
 
     def forced(self) -> list[Node]:
         """The equations among the symbols that the conditions imply in every instance."""

@@ -91,6 +91,8 @@ def prove(
             proof.obstacle = error
             return False
         proof.notes.absorb(scope.notes)
+        # Where the question itself has no value, neither of its answers holds.
+        _note_exceptions(scope.notes, scope.facts.given(*scope.notes.assumed), proof, path)
         return _split(goal, instance, known, proof, path, question)
     except (Undefined, Inadmissible) as error:
         if not path:
@@ -110,6 +112,7 @@ def prove(
     if question_ is not None and positivity.by_extremes(rewrite(outcome, _cancelled), defined):
         outcome, question_ = True, None
     if question_ is not None and question_ not in path and negate(question_) not in path:
+        _note_exceptions(scope.notes, admitted, proof, path)
         return _split(goal, instance, inner, proof, path, question_)
     if outcome is True:
         certificate: str | None = _settled_by(goal, bool(scope.notes.symbols))

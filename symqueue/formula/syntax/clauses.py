@@ -124,6 +124,7 @@ def _clauses(parser: Parser, only_conditions: bool = False) -> Iterator[tuple[Ro
         items = _items(parser)
         if introduced and first and tokens.sign() != ":":
             raise tokens.unexpected("a colon after the range")
+        items = _with_list_before_arrow(items)
         if introduced or only_conditions:
             items = [part for item in items for part in _conjuncts(item)]
         grouped = share_bounds(group_lists(items))
@@ -141,6 +142,17 @@ def _clauses(parser: Parser, only_conditions: bool = False) -> Iterator[tuple[Ro
                 yield "claim" if both and role == "open" else role, part
                 role = "listed" if role in ("introduced", "explaining") else role
         first = False
+
+
+def _with_list_before_arrow(items: list[Node]) -> list[Node]:
+    """The items, with all of `n = 1, ..., K` in the hypothesis of the arrow that follows K."""
+    *listed, last = items
+    if listed[-1:] != [DOTS] or not isinstance(last, Logic) or last.operator != "=>":
+        return items
+    hypothesis, conclusion = last.operands
+    clauses = group_lists([part for x in (*listed, hypothesis) for part in _conjuncts(x)])
+    joined = Logic("and", tuple(clauses), at=listed[0].at) if clauses[1:] else clauses[0]
+    return [replace(last, operands=(joined, conclusion))]
 
 
 def _conjuncts(node: Node) -> tuple[Node, ...]:

@@ -30,6 +30,8 @@ from symqueue.formula.tree import (
     walk,
 )
 
+_REAL_LETTERS = frozenset(["lambda", "mu", "rho", "epsilon", "alpha", "beta", "t", "x", "y"])
+
 
 def qualified(
     statement: Statement, clauses: Sequence[Node], origin: Provenance, vocabulary: Vocabulary
@@ -68,13 +70,24 @@ def counts_in_steps(binder: Binder, parts: Sequence[Node], vocabulary: Vocabular
     name = binder.names[0]
     if name in vocabulary.reals or not all(map(_may_be_whole, bounds.operands)):
         return False
-    if Name(name) in walk(binder.domain):
+    if any(x == Name(name) or _is_real_name(x, vocabulary) for x in walk(binder.domain)):
         return False
     if is_index(name, parts, vocabulary, bounds.is_interval):
         return True
+    return name in INDEX_LETTERS and not _is_interval(bounds)
+
+
+def _is_interval(bounds: Chain) -> bool:
+    """Whether bounds were written as an interval, or lie between two numbers."""
     ends = (bounds.operands[0], bounds.operands[-1])
-    between_numbers = len(bounds.operands) == 3 and all(map(_is_number, ends))
-    return name in INDEX_LETTERS and not bounds.is_interval and not between_numbers
+    return bounds.is_interval or (len(bounds.operands) == 3 and all(map(_is_number, ends)))
+
+
+def _is_real_name(node: Node, vocabulary: Vocabulary) -> bool:
+    """Whether a name in the end of a range is one that nobody takes for a whole number."""
+    if not isinstance(node, Name) or full_name(node) in vocabulary.counts:
+        return False
+    return node.base in _REAL_LETTERS or full_name(node) in vocabulary.reals
 
 
 def is_index(
@@ -163,7 +176,7 @@ def _is_ready(binder: Binder, waiting: Sequence[Binder]) -> bool:
 
 def with_real_letters(statement: Statement, vocabulary: Vocabulary) -> Statement:
     """Keep a letter real that one clause puts in an interval, whatever other bounds it has."""
-    intervals = (c for c in statement.conditions if isinstance(c, Chain) and c.is_interval)
+    intervals = (c for c in statement.conditions if isinstance(c, Chain) and _is_interval(c))
     real = {interval.operands[1] for interval in intervals}
     for binder in statement.ranges:
         name = binder.names[0]
