@@ -13,11 +13,12 @@ from symqueue.algebra.rational import Symbol, Value, is_number, symbols_of
 from symqueue.checking.claims import Result
 from symqueue.checking.domain.definitions import equation_for_a_name
 from symqueue.checking.domain.goals import steps_of
-from symqueue.checking.domain.records import SymbolDomain
+from symqueue.checking.domain.records import Domain, SymbolDomain
 from symqueue.checking.judge.judging import Judge, Outcome, Refuted
 from symqueue.checking.judge.narrowing import never_holds
 from symqueue.checking.judge.proofs import ARITHMETIC, Proof
 from symqueue.errors import Inadmissible, SymqueueError, Undefined
+from symqueue.formula.counts import REAL_LETTERS
 from symqueue.formula.evaluation import comparing
 from symqueue.formula.evaluation.values import is_scalar
 from symqueue.formula.expression import tree_of
@@ -60,8 +61,22 @@ def _narrowings(judges: Sequence[Judge]) -> Iterator[str]:
     for judge in (judge for judge in judges if judge.domain.is_stated):
         if forced := [*filter(_fixes_a_value, judge.domain.definitions), *judge.forced()]:
             yield f"only where {' and '.join(map(plain, forced))}"
+        if whole := [name for name in judge.sizes if _looks_real(judge.domain, name)]:
+            yield f"for whole {' and '.join(whole)}"
         for hypothesis in judge.empty_hypotheses():
             yield f"but no values meet {plain(hypothesis)}"
+
+
+def _looks_real(domain: Domain, name: str) -> bool:
+    """Whether only its place makes a symbol whole, and its letter or its range suggests reals."""
+    symbol = domain.symbols[name]
+    intervals = (x for x in domain.conditions if isinstance(x, Chain) and x.is_interval)
+    is_declared_real = symbol.sign == "real" and symbol.named_by is None
+    return symbol.whole == "place" and (
+        name.partition("_")[0] in REAL_LETTERS
+        or is_declared_real
+        or any(plain(interval.operands[1]) == name for interval in intervals)
+    )
 
 
 def _fixes_a_value(definition: Node) -> bool:
@@ -175,10 +190,9 @@ def _idle_symbols(judge: Judge, refuted: Refuted) -> set[Symbol]:
 def _defined_values(judge: Judge, refuted: Refuted) -> Iterator[tuple[str, Value]]:
     """The values at a counterexample of the names that the claim defines."""
     for name, _ in filter(None, map(equation_for_a_name, judge.domain.definitions)):
-        try:
-            yield full_name(name), refuted.trial.scope.fresh().evaluate(name)
-        except SymqueueError:
-            continue  # a family such as a_n, or a name without a value there
+        if full_name(name) in judge.domain.namespace.definitions:  # a family has no one value
+            with suppress(SymqueueError):
+                yield full_name(name), refuted.trial.scope.fresh().evaluate(name)
 
 
 def _sides(refuted: Refuted) -> tuple[Node, ...]:

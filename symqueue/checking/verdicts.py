@@ -91,7 +91,8 @@ def _beside(result: Result, alternative: Alternative, sampler: Sampler) -> Resul
         other = _judged(blank, judges, alternative.space)
     except SymqueueError:
         other = blank
-    if other.verdict == result.verdict:
+    is_idle = alternative.needs_refutation and other.verdict != "refuted"
+    if other.verdict == result.verdict or is_idle:
         return result
     if alternative.choice:
         result = replace(result, qualifiers=(*result.qualifiers, alternative.choice))

@@ -19,6 +19,8 @@ from symqueue.formula.tree import (
 )
 
 INDEX_LETTERS = frozenset(["i", "j", "k", "l", "ell", "m", "n"])
+FAMILY_LETTERS = INDEX_LETTERS | {"r", "s"}  # as subscripts, these stand for any member
+REAL_LETTERS = frozenset(["lambda", "mu", "rho", "epsilon", "alpha", "beta", "t", "x", "y"])
 _COUNTS = frozenset(map(Name, "ijklmnKMN"))
 
 
@@ -51,7 +53,8 @@ def positions_in(node: Node) -> Iterator[Node]:
 def _counting_places(node: Node) -> tuple[Node, ...]:
     match node:
         case Apply("binomial", (top, bottom)):
-            is_real = isinstance(bottom, Number) or (isinstance(top, Name) and top.base in GREEK)
+            letter = top.base if isinstance(top, Name) else ""
+            is_real = isinstance(bottom, Number) or letter in GREEK or letter in REAL_LETTERS
             return (bottom,) if is_real else (top, bottom)
         case Pow(base, exponent) if isinstance(getattr(base, "numerator", base), Neg):
             return (exponent,)

@@ -12,6 +12,8 @@ LOAD = {"rho": "lambda/mu"}
 MM1 = {"model": sq.Queue("M/M/1"), "let": LOAD}
 MM1K = {"model": sq.Queue("M/M/1/K"), "let": LOAD}
 MMC = {"model": sq.Queue("M/M/c"), "let": {"a": "lambda/mu", "rho": "a/c"}}
+LEVELS = {"model": sq.BirthDeath([{"birth": 1, "death": 2}], keep="-2 <= n <= 2")}
+REDUCIBLE = {"model": sq.Chain(edges=[[0, 1, "a"], [1, 2, "a"], [2, 1, "b"]])}
 SERIES = r"\sum_{n=0}^\infty \rho^n = \frac1{1-\rho}"
 FACTORIAL = r"n! = \begin{cases} %s & n = 0 \\ n (n-1)! & n > 0 \end{cases}"
 
@@ -36,6 +38,18 @@ CASES = {
         (r"y + a + 1/a \ge 2, \quad a \in \{0, \dots, 3\}", {}),
         (r"\sum_{k=0}^\infty x^k = 1/(1-x), \quad x \in \{1/2, 2\}", {}),
         ("x^3 >= 0, x ∈ ℝ", {}),
+        (r"n! > 0 \text{ for } n \ge 1, \quad 2^n \ge n^2 \text{ for } n \ge 1", {}),
+        (r"e^x \ge 1 \text{ for } x \ge 0, \quad \ln(1+y) \ge y/2", {}),
+        (r"\mu \pi_n = \lambda \pi_{n-1}, \quad n = c, \dots, 1", MMC),
+        (r"|x_1 + x_2| = |x_1| + |x_2|, \quad x_i \in \mathbb{R}", {}),
+        (r"\prod_{j=1}^3 p_j > 0, \quad 0 \le p_i \le 1", {}),
+        (r"\sum_{s=1}^2 a_s > 0, \text{ where } a_s = 1 - s", {}),
+        ("irreducible, a >= 0", REDUCIBLE),
+        (r"L = 1 \text{ for } \rho \in \{0, 0.5\}", MM1),
+        (r"\binom{x}{k} \ge 0, \quad x > 0, \quad k \in \mathbb{N}", {}),
+        (r"\sqrt{x^2} = x, \quad x > 1 - \sqrt{2}", {}),
+        (r"\sqrt{y^2} = y \text{ for } x < 0, y > x", {}),
+        ("pi(n) <= pi(0)", LEVELS),
         (r"|1/u| \ge 1/2, \quad |u| \le 2", {}),
         (r"\max(\ln x, x + 1) \le 3, \quad 0 \le x \le 2", {}),
         (r"(r^2 - t^2)/(r - t) = r + t, \quad r \le 1, t \in \mathbb{N}_0", {}),
@@ -89,6 +103,13 @@ CASES = {
         ("min(x, 1) = cases(x if x <= 1; 1 if x > 1)", {"assume": "0 <= x <= 1/2"}),
         (r"\max(1/T, \ln 2) \ge 1 \text{ for } (T-1)^2 \le 0", {}),
         (r"k^2 > k w, \quad 0 < k \le 1, w < 0, k > w", {}),
+        (r"n \mu \pi_n = \lambda \pi_{n-1}, \quad n = c, c-1, \dots, 1", MMC),
+        (r"\rho_1 + \rho_2 < 2 \text{ if } \rho_i < 1", {}),
+        ("stable, rho < 1", MM1),
+        ("L = 1", {**MM1, "for_": "rho in {0.5}"}),
+        (r"L = \frac{\rho}{1-\rho}, \quad \rho = \lambda/\mu < 1", MM1),
+        (r"L < 3, \quad K = 1, 2, 3", MM1K),
+        (r"\sum_{k=0}^\infty k x^{k-1} = \frac{1}{(1-x)^2}, \quad |x| < 1", {}),
         (FACTORIAL % 1, {}),
         (SERIES + r", \quad |\rho| < 1", {}),
         (r"\rho < 1 \implies " + SERIES, {}),
@@ -99,6 +120,8 @@ CASES = {
         (r"\pi^2 < \pi, \quad 0 < \pi < 1", {}),
     ],
     "unreadable": [
+        (r"e^2 > e \text{ for all } e \in (0, 5)", {}),
+        ("irreducible >= 0", REDUCIBLE),
         (r"\mathbf{A}\mathbf{B} = \mathbf{B}\mathbf{A}", {}),
         (r"|\vec x + \vec y| = |\vec x| + |\vec y|", {}),
         ("A^T B = B A^T", {}),
@@ -138,6 +161,11 @@ def test_verdict(verdict, formula, context):
         (r"L < 0 \implies W = 7", MM1, "but no values meet L < 0"),
         (r"n^2 \ge n, n \ge 0", {}, "for whole n (so read by the letter alone)"),
         (r"\frac{a}{a+s} < 1, \quad s > b - a", {}, "for positive s"),
+        (r"e^{-t} < 1 \text{ for } 0 \le s \le t", {}, "for positive t"),
+        (r"\sum_{1 \le k \le x} 1 = x, \quad x \in \mathbb{R}_+", {}, "for whole x"),
+        ("mu*pi(n) = lambda*pi(n - 1) for n in c..1", MMC, "only where c = 1"),
+        (r"L_q < \rho; L < 1 \text{ for } \rho < 1/2", MM1, "with the conditions on each formula"),
+        (r"L = \rho/(1-\rho), W = 1/(\mu-\lambda) \text{ for } \rho < 1", MM1, ""),
         (r"\pi > 3", {}, "with pi as the circle's constant"),
         (r"pq \le 1/4, \quad q = 1 - p", {}, ""),
         (r"(n+1)^2 > n^2, n \ge 0", {}, ""),

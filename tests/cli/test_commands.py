@@ -147,7 +147,7 @@ def test_jobs_give_the_same_report(run, write):
     claims = ("G > 1", "eta({1}) = lambda_1", "pi({3}) = 1")
     file = write(MODEL + "".join(f'[[claim]]\nformula = "{claim}"\n' for claim in claims))
     alone = run("check", file, "--format", "json")
-    assert "add the term lambda_2" in alone[1]
+    assert "eta({1}) = lambda_1 + lambda_2" in alone[1]
     assert run("check", file, "--format", "json", "--jobs", 2) == alone
 
 

@@ -8,11 +8,11 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 from symqueue.checking.domain.records import Restriction
-from symqueue.formula.counts import INDEX_LETTERS
+from symqueue.formula.counts import FAMILY_LETTERS, INDEX_LETTERS
 from symqueue.formula.evaluation.namespace import Definition, Namespace
 from symqueue.formula.source import Source
 from symqueue.formula.syntax.binders import full_name
-from symqueue.formula.syntax.qualifiers import mentions
+from symqueue.formula.syntax.statements.qualifiers import mentions
 from symqueue.formula.tree import (
     Call,
     Chain,
@@ -71,7 +71,7 @@ class Definitions:
         if mentions(name.subscripts, self.fixed) or space.in_family(spelt):
             return None
         scripts = [full_name(x) for x in name.subscripts if isinstance(x, Name)]
-        indices = tuple(x for x in scripts if x in INDEX_LETTERS and mentions([value], [x]))
+        indices = tuple(x for x in scripts if x in FAMILY_LETTERS and mentions([value], [x]))
         is_family = len(indices) == len(name.subscripts) > 0
         used = space.uses([value], indices)
         if spelt in used.free or (is_family and mentions([value], [name.base])):

@@ -6,6 +6,7 @@ from itertools import product
 
 from symqueue.algebra.conditions import Condition, all_of
 from symqueue.algebra.rational import Symbol, Value
+from symqueue.checking.domain.records import Domain
 from symqueue.errors import NeedsNumber, SymqueueError
 from symqueue.formula.evaluation import lookup
 from symqueue.formula.evaluation.namespace import Definition, Namespace
@@ -25,6 +26,7 @@ from symqueue.formula.tree import (
 from symqueue.limits import within
 
 SAMPLE = 8  # values of a size, or of a range without an end, that are checked one by one
+_LEAST = {"positive": 1, "non-negative": 0, "real": -2}
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,15 +105,22 @@ def is_endless(binder: Binder) -> bool:
     return isinstance(binder.domain, Apply) and binder.domain.arguments[-1:] == (INFINITY,)
 
 
-def sized(
-    start: Instance, sizes: list[str], ranges: tuple[Binder, ...]
-) -> tuple[list[Instance], int]:
+def sized(start: Instance, domain: Domain) -> tuple[list[Instance], int]:
     """The instances at each small value of the symbolic sizes, and the largest such value."""
+    sizes = domain.sizes
     top = max(2, {0: 1, 1: SAMPLE, 2: 5, 3: 3}.get(len(sizes), 2))
-    least = [1 if start.namespace.symbol(name).positive else 0 for name in sizes]
+    least = [
+        1 if start.namespace.symbol(name).positive else _LEAST[domain.symbols[name].sign]
+        for name in sizes
+    ]
     within("instances", top ** len(sizes), "the number of sizes to try")
-    grid = sorted(product(*(range(low, top + 1) for low in least)), key=sum)
+    grid = sorted(product(*(range(low, top + 1) for low in least)), key=_magnitude)
     found = []
     for values in grid:
-        found += expand(start.bound(dict(zip(sizes, values, strict=True))), ranges, sample=True)
+        at_sizes = start.bound(dict(zip(sizes, values, strict=True)))
+        found += expand(at_sizes, domain.ranges, sample=True)
     return found, top
+
+
+def _magnitude(values: tuple[int, ...]) -> int:
+    return sum(map(abs, values))

@@ -25,7 +25,7 @@ from symqueue.checking.domain.goals import asks_a_model
 from symqueue.checking.domain.records import Sign
 from symqueue.errors import SymqueueError
 from symqueue.formula.evaluation.scope import Scope
-from symqueue.formula.syntax.qualifiers import mentions
+from symqueue.formula.syntax.statements.qualifiers import mentions
 from symqueue.formula.tree import (
     INFINITY,
     Apply,
@@ -79,15 +79,16 @@ def named_by_condition(condition: Node, scope: Scope) -> Iterator[Naming]:
 
 
 class Floor(NamedTuple):
-    """A lower bound on a symbol that may have either sign, as in s > λ - μ."""
+    """A lower bound on a symbol, as in s > λ - μ."""
 
     name: str
     bound: Value
     relation: Node
+    is_strict: bool
 
 
 def floors_in(condition: Node, scope: Scope) -> Iterator[Floor]:
-    """The lower bounds in a condition whose sign is not evident."""
+    """The lower bounds that a condition puts on single symbols, unless they are plain numbers."""
     for left, operator, right, written, _ in _comparisons(condition):
         name, bound = (left, right) if operator[0] == ">" else (right, left)
         if operator[0] not in "<>" or not isinstance(name, Name):
@@ -98,9 +99,8 @@ def floors_in(condition: Node, scope: Scope) -> Iterator[Floor]:
             symbol, value = as_variable(scope.number(name)), scope.number(bound)
         except SymqueueError:
             continue  # it compares sets or labels, or the judge will report its fault
-        is_open = {-1, 1} <= evident_signs(value)
-        if is_open and isinstance(symbol, Symbol) and symbol not in symbols_of(value):
-            yield Floor(symbol.name, value, written)
+        if isinstance(symbol, Symbol) and not is_number(value) and symbol not in symbols_of(value):
+            yield Floor(symbol.name, value, written, operator in ("<", ">"))
 
 
 def _bindings(node: Over, scope: Scope) -> list[Scope]:

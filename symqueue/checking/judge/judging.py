@@ -8,7 +8,7 @@ be, and otherwise at small sizes.
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import product
 
 from symqueue.algebra.conditions import Condition, Relation, relations
@@ -29,6 +29,7 @@ from symqueue.errors import Inadmissible, NeedsNumber, OutOfWork, SymqueueError,
 from symqueue.formula.evaluation import values
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.evaluation.scope import Notes
+from symqueue.formula.syntax.statements.qualifiers import mentions
 from symqueue.formula.tree import Call, Logic, Name, Node, Statement, walk
 from symqueue.limits import Meter, budgeted
 
@@ -92,11 +93,11 @@ class Judge:
                 raise
         self.small, self.top = self.general or [], 0
         if self.sizes or self.endless:
-            self.small, self.top = sized(self.start, self.sizes, ranges)
+            self.small, self.top = sized(self.start, self.domain)
         self._regions: dict[object, Region] = {}
         trees = [*statement.parts, *statement.conditions, *(b.domain for b in statement.ranges)]
         self.models = _models_in(trees, self.domain.namespace)
-        self.seen: dict[Symbol, set[Value]] = {}  # the values of each symbol at admitted points
+        self.seen: dict[str, set[Value]] = {}  # the values of each symbol at admitted points
         self.settled: dict[tuple[int, Instance], Notes] = {}  # by one exact evaluation
         self.witnessed: set[int] = set()  # the goals, by identity, that held at some point
         self.shown_on: dict[int, list[Condition]] = {}  # where each was proved, as far as is kept
@@ -193,8 +194,9 @@ class Judge:
         if trial.holds:
             self.witnessed.add(id(goal))
             self.has_ties |= trial.is_tie
-            for symbol, value in trial.values.items():
-                self.seen.setdefault(symbol, set()).add(value)
+            values_by_name = {symbol.name: value for symbol, value in trial.values.items()}
+            for name, value in {**trial.instance.shown, **values_by_name}.items():
+                self.seen.setdefault(name, set()).add(value)
         if trial.final:
             self.settled[id(goal), trial.instance] = trial.scope.notes
         return bool(trial.holds)
@@ -343,14 +345,17 @@ class Judge:
 
     def forced(self) -> list[Node]:
         """The equations among the symbols that the conditions imply in every instance."""
-        if not any(each.origin != "default" for each in self.domain.restrictions):
+        is_narrowed = any(each.origin != "default" for each in self.domain.restrictions)
+        if not is_narrowed and not (self.sizes and self.domain.ranges):
             return []
+        names = (name for binder in self.domain.ranges for name in binder.names)
+        indices = [name for name in names if not mentions(self.domain.conditions, [name])]
         found: list[Node] | None = None
         for instance in self.general or ():
-            own = replace(instance, conditions=self.domain.conditions)
-            region = self.region(instance if instance.conditions == own.conditions else own)
+            region = self.region(instance)
             if not region.is_empty:
-                here = list(forced_in(region, self._regions[instance.namespace], self.seen))
+                equations = forced_in(region, self._regions[instance.namespace], self.seen)
+                here = [tree for tree in equations if not mentions([tree], indices)]
                 found = here if found is None else [tree for tree in found if tree in here]
                 if not found:
                     break

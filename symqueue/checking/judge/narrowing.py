@@ -13,7 +13,7 @@ from symqueue.formula.tree import Chain, Node
 _WORK = reals.WORK // 20
 
 
-def forced_in(region: Region, outer: Region, seen: Mapping[Symbol, Set[Value]]) -> Iterator[Node]:
+def forced_in(region: Region, outer: Region, seen: Mapping[str, Set[Value]]) -> Iterator[Node]:
     """The equations that hold throughout a region, and do not throughout `outer`.
 
     `seen` has the values that each symbol took at admitted points. A symbol that took two is free.
@@ -27,7 +27,7 @@ def forced_in(region: Region, outer: Region, seen: Mapping[Symbol, Set[Value]]) 
     yield from (tree_of(essential(equation)) for equation in equations)
     bound = {s for part in relations(facts.condition) for s in symbols_of(part.value)}
     bound -= {s for equation in equations for s in symbols_of(equation.value)}
-    suspects = sorted((s for s in bound if len(seen.get(s, ())) < 2), key=lambda s: s.key)
+    suspects = sorted((s for s in bound if len(seen.get(s.name, ())) < 2), key=lambda s: s.key)
     if suspects:
         yield from _pinned(suspects, facts)
 

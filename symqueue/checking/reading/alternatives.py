@@ -18,7 +18,7 @@ from symqueue.formula.evaluation.namespace import Definition, Namespace
 from symqueue.formula.expression import name_tree
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import as_binder, full_name
-from symqueue.formula.syntax.qualifiers import is_index, with_conditions
+from symqueue.formula.syntax.statements.qualifiers import is_index, with_conditions
 from symqueue.formula.tree import INFINITY, Chain, Name, Neg, Node, Number, Statement, walk
 
 _PI, _ZERO = Name("pi"), Number("0")
@@ -36,6 +36,7 @@ class Alternative:
     statements: tuple[Statement, ...]
     space: Namespace
     choice: str = ""
+    needs_refutation: bool = False  # it is worth a word only if the claim then fails
 
 
 def with_circle_constant(reading: Reading, space: Namespace) -> Namespace:
@@ -87,7 +88,8 @@ def stronger_readings(
         names = " and ".join(floored)
         lines = [Chain((Neg(INFINITY), name_tree(name), INFINITY), ("<", "<")) for name in floored]
         statements = tuple(_given(statement, lines) for statement in whole)
-        yield Alternative(f"{names} may be negative", statements, space, f"for positive {names}")
+        choice = f"for positive {names}"
+        yield Alternative(f"{names} need not be positive", statements, space, choice)
     if thresholds := {each.name: each for each in symbols if each.whole == "threshold"}:
         names = " and ".join(thresholds)
         intervals = [
@@ -97,6 +99,9 @@ def stronger_readings(
         statements = tuple(_given(statement, intervals) for statement in whole)
         choice = f"for whole {names} (as a count is measured against it)"
         yield Alternative(f"{names} may be any real number", statements, space, choice)
+    if apart := tuple(_unconditioned(reading)):
+        choice = "with the conditions on each formula"
+        yield Alternative("the conditions are on the last formula only", apart, space, choice, True)
     if space is not before:
         yield Alternative("pi is a symbol", whole, before, "with pi as the circle's constant")
 
@@ -118,6 +123,22 @@ def weaker_readings(
         yield Alternative(" and ".join(map(plain, positive)), statements, space)
     if names := " and ".join(dict.fromkeys(x for s in whole for x in _lettered_intervals(s))):
         yield Alternative(f"{names} is whole", tuple(map(_with_whole_ranges, whole)), space)
+
+
+def _unconditioned(reading: Reading) -> Iterator[Statement]:
+    """The formulas before the last of each group, without the bounds that trail that last one."""
+    for written, whole in zip(reading.statements, reading.whole, strict=True):
+        bounds = {c for c in written.conditions if not equation_for_a_name(c)}
+        if not written.parts[1:] or not (bounds or written.ranges):
+            continue
+        pairs = zip(whole.conditions, whole.origins or (), strict=True)
+        kept = [(condition, origin) for condition, origin in pairs if condition not in bounds]
+        yield Statement(
+            whole.parts[:-1],
+            tuple(binder for binder in whole.ranges if binder not in written.ranges),
+            tuple(condition for condition, _ in kept),
+            origins=tuple(origin for _, origin in kept),
+        )
 
 
 def _supposed(claim: Claim, reading: Reading, space: Namespace) -> tuple[Statement, ...]:

@@ -38,6 +38,7 @@ def refuse_misreadings(statements: Sequence[Statement], vocabulary: Vocabulary) 
             spellings = (name.base, full_name(name))
             return not name.owner and not any(x in own or vocabulary.knows(x) for x in spellings)
 
+        _refuse_range_of_e(statement, vocabulary)
         for part in statement.parts:
             is_number = isinstance(part, Number | Add | Neg | Mul | Div | Pow | Vector | SetOf)
             if is_number or (isinstance(part, Name) and vocabulary.open and is_free(part)):
@@ -54,6 +55,13 @@ def refuse_misreadings(statements: Sequence[Statement], vocabulary: Vocabulary) 
     if transposed and len(letters) == len(transposed) and not vocabulary.knows("T"):
         message = "^T is a transpose, which is not read; if T is an exponent, list it in symbols"
         raise unreadable(message, transposed[0].at)
+
+
+def _refuse_range_of_e(statement: Statement, vocabulary: Vocabulary) -> None:
+    for condition in () if vocabulary.knows("e") else statement.conditions:
+        if {node for node in walk(condition) if isinstance(node, Name)} == {Name("e")}:
+            message = "e is Euler's number, and has no range; rename it, or list it in symbols"
+            raise unreadable(message, condition.at)
 
 
 def _is_transposed(node: Node) -> bool:

@@ -8,15 +8,15 @@ from symqueue.errors import SymqueueError, located, suggestion
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.evaluation.random_variables import with_random_variables
 from symqueue.formula.source import Source
-from symqueue.formula.syntax.qualifiers import (
+from symqueue.formula.syntax.reading import Reader, pointing_into
+from symqueue.formula.syntax.statements.families import with_families
+from symqueue.formula.syntax.statements.qualifiers import (
     counts_in_steps,
     qualified,
     with_conditions,
-    with_families,
     with_ranges_in_order,
     with_real_letters,
 )
-from symqueue.formula.syntax.reading import Reader, pointing_into
 from symqueue.formula.tree import Binder, Logic, Node, Statement, Vector, unplaced
 
 
@@ -99,7 +99,7 @@ def _is_listed(binder: Binder, parts: list[Node], space: Namespace) -> bool:
     """Whether an entry of `for` gives instances, and is no interval of real numbers."""
     name = binder.names[0]
     is_constant = name in space.definitions and not space.is_derived(name)
-    if name in space.sizes or (is_constant and not space.is_rate(name)):
+    if binder.bounds is None or name in space.sizes or (is_constant and not space.is_rate(name)):
         return True
     return not space.is_derived(name) and counts_in_steps(binder, parts, space.reader.vocabulary)
 

@@ -104,7 +104,8 @@ def compare(facts: Facts, left: Value, right: Value, operator: str) -> Condition
         return frozenset(map(definite, left)) == frozenset(map(definite, right))
     if operator == "=" and (isinstance(left, str) or isinstance(right, str)):
         return bool(definite(left) == definite(right))
-    if any(isinstance(side, bool) for side in (left, right)) and {left, right} <= {0, 1}:
+    is_truth = any(isinstance(side, bool) for side in (left, right))
+    if operator == "=" and is_truth and {left, right} <= {0, 1}:
         left, right = (int(side) if isinstance(side, bool) else side for side in (left, right))
         return compare(facts, left, right, operator)
     raise wrong_kind(right if is_scalar(left) else left, "a number")

@@ -58,6 +58,7 @@ from symqueue.formula.tree import (
     SetOf,
     Text,
     Vector,
+    walk,
 )
 from symqueue.limits import within
 
@@ -213,7 +214,8 @@ class Scope:
             case Mul(factors):
                 result = self.operand(factors[0])
                 for factor in factors[1:]:
-                    result = values.multiply(result, self.operand(factor))
+                    if not self._drops_out(result, factor):
+                        result = values.multiply(result, self.operand(factor))
                 return result
             case Div(numerator, denominator):
                 return values.multiply(
@@ -249,6 +251,12 @@ class Scope:
                 return self.namespace.quoted(text)
         raise Unreadable(f"{plain(node)} has no value")
 
+    def _drops_out(self, coefficient: Value, factor: Node) -> bool:
+        """Whether a term of a series is like k x^(k - 1) at k = 0, which is 0 even at x = 0."""
+        if not (isinstance(factor, Pow) and is_number(coefficient) and coefficient == 0):
+            return False
+        return any(isinstance(x, Name) and x.base in self.local for x in walk(factor.exponent))
+
     def _sum(self, terms: tuple[Node, ...]) -> Value:
         first = self.operand(terms[0])
         if not isinstance(first, frozenset):
@@ -274,9 +282,8 @@ class Scope:
                     self.facts.compare(base, ">="), "this power of a negative number is not real"
                 )
             if not self.facts.knows(exponent, ">="):
-                self.require(
-                    any_of([self.facts.compare(base, "!="), self.facts.compare(exponent, ">=")])
-                )
+                is_safe = False if has_index(exponent) else self.facts.compare(exponent, ">=")
+                self.require(any_of([self.facts.compare(base, "!="), is_safe]))
         if base == functions.E:
             return functions.exp(exponent, self.facts)
         return functions.power(base, exponent, self.facts)

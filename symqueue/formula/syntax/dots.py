@@ -11,6 +11,7 @@ from symqueue.formula.tree import (
     Binder,
     Div,
     Name,
+    Neg,
     Node,
     Number,
     Over,
@@ -30,11 +31,15 @@ def _unclear(at: int | None) -> SymqueueError:
 
 
 def listed_range(items: Sequence[Node]) -> Node:
-    """0, 1, ..., K as the range 0..K, and 1, 2, ... as 1..infinity."""
+    """0, 1, ..., K as the range 0..K, 1, 2, ... as 1..infinity, and K, ..., 1 as 1..K."""
     cut = items.index(DOTS)
     before, after = items[:cut], items[cut + 1 :]
     if not before or len(after) > 1 or DOTS in after:
         raise _unclear(items[cut].at)
+    if after and _descends(before[0], after[0]):
+        if list(before[1:]) not in ([], [_one_less(before[0])]):
+            raise _unclear(items[cut].at)
+        return Apply("range", (after[0], before[0]), at=items[0].at)
     for step, item in enumerate(before[1:], 1):
         start = before[0]
         expected = (
@@ -45,6 +50,19 @@ def listed_range(items: Sequence[Node]) -> Node:
         if item != expected:
             raise _unclear(items[cut].at)
     return Apply("range", (before[0], after[0] if after else INFINITY), at=items[0].at)
+
+
+def _descends(first: Node, last: Node) -> bool:
+    """Whether a list goes down to a smaller number, or from a symbol down to 0 or 1."""
+    if not isinstance(last, Number):
+        return False
+    if isinstance(first, Number):
+        return bool(first.value > last.value)
+    return not isinstance(first, Neg) and last.text in ("0", "1")
+
+
+def _one_less(node: Node) -> Node:
+    return integer(node.value - 1) if isinstance(node, Number) else Add((node, Neg(integer(1))))
 
 
 def fill(items: list[Node], operation: str) -> list[Node]:

@@ -8,19 +8,19 @@ from symqueue.errors import SymqueueError, TooLarge
 from symqueue.formula.names import Vocabulary
 from symqueue.formula.syntax.binders import read_binders
 from symqueue.formula.syntax.characters import refuse_eaten_backslash, scan
-from symqueue.formula.syntax.clauses import (
+from symqueue.formula.syntax.cursor import Cursor
+from symqueue.formula.syntax.layout import join_thousands, strip_layout
+from symqueue.formula.syntax.lexer import lex
+from symqueue.formula.syntax.macros import Macros, expand
+from symqueue.formula.syntax.parser import Parser
+from symqueue.formula.syntax.statements.clauses import (
     INTRODUCERS,
     finished,
     read_conditions,
     read_statements,
     whole,
 )
-from symqueue.formula.syntax.cursor import Cursor
-from symqueue.formula.syntax.layout import join_thousands, strip_layout
-from symqueue.formula.syntax.lexer import lex
-from symqueue.formula.syntax.macros import Macros, expand
-from symqueue.formula.syntax.parser import Parser
-from symqueue.formula.syntax.qualifiers import refuse_real_ranges
+from symqueue.formula.syntax.statements.qualifiers import refuse_real_ranges
 from symqueue.formula.tree import (
     Binder,
     Node,

@@ -9,13 +9,13 @@ from symqueue.errors import SymqueueError
 from symqueue.formula.names import GREEK, Vocabulary
 from symqueue.formula.syntax.binders import full_name, share_intervals
 from symqueue.formula.syntax.characters import Token, unreadable
-from symqueue.formula.syntax.clauses import finished
 from symqueue.formula.syntax.cursor import Cursor
 from symqueue.formula.syntax.paper.names import is_word, verbatim, whole_formula
 from symqueue.formula.syntax.paper.parser import PaperParser
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS, Usage, group_end, outermost, sign_at
 from symqueue.formula.syntax.paper.words import UNIT
 from symqueue.formula.syntax.reading import pointing_into
+from symqueue.formula.syntax.statements.clauses import finished
 from symqueue.formula.tree import (
     INFINITY,
     Apply,

@@ -136,7 +136,8 @@ class Speller:
         if not self.is_latex:
             return f"{first}*{second}"
         sign = self.draw.choice([r" \cdot ", r" \times ", r"\,", " ", " ", ""])
-        if right.kind in ("number", "/") or second[0].isdigit():
+        is_a_law = first.endswith(r"\pi") and "(" in second[:7]  # the manual refuses \pi(n + 1)
+        if right.kind in ("number", "/") or second[0].isdigit() or is_a_law:
             sign = r" \cdot "
         if not sign and first.rpartition("\\")[2].isalpha() and "\\" in first:
             sign = " "  # or the next letter would lengthen a command

@@ -6,6 +6,7 @@ slip, so it does only if it compares a name, or a short expression, with a numbe
 
 from collections.abc import Iterator
 
+from symqueue.algebra.decide.signs import evident_signs
 from symqueue.algebra.rational import Value, is_number
 from symqueue.checking.argument.passages import Aside, Paper, Row
 from symqueue.checking.domain.signs import floors_in, named_by_condition
@@ -71,7 +72,8 @@ def _named_by(relation: Node) -> Iterator[str]:
         return
     scope = Scope(Namespace())
     names = [naming.name for naming in named_by_condition(relation, scope)]
-    names += [floor.name for floor in floors_in(relation, scope)]
+    floors = floors_in(relation, scope)
+    names += [floor.name for floor in floors if -1 in evident_signs(floor.bound)]
     for name in names:
         letter = name.partition("_")[0]
         if letter.islower() and letter not in (*INDEX_LETTERS, *_RATES):

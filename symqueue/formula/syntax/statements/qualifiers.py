@@ -8,7 +8,7 @@ is assumed beside it, so that moving a clause changes nothing.
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from symqueue.formula.counts import INDEX_LETTERS, counts_in, thresholds_in
+from symqueue.formula.counts import INDEX_LETTERS, REAL_LETTERS, counts_in, thresholds_in
 from symqueue.formula.names import Vocabulary
 from symqueue.formula.syntax.binders import as_binder, full_name
 from symqueue.formula.syntax.characters import unreadable
@@ -29,8 +29,6 @@ from symqueue.formula.tree import (
     unplaced,
     walk,
 )
-
-_REAL_LETTERS = frozenset(["lambda", "mu", "rho", "epsilon", "alpha", "beta", "t", "x", "y"])
 
 
 def qualified(
@@ -87,7 +85,7 @@ def _is_real_name(node: Node, vocabulary: Vocabulary) -> bool:
     """Whether a name in the end of a range is one that nobody takes for a whole number."""
     if not isinstance(node, Name) or full_name(node) in vocabulary.counts:
         return False
-    return node.base in _REAL_LETTERS or full_name(node) in vocabulary.reals
+    return node.base in REAL_LETTERS or full_name(node) in vocabulary.reals
 
 
 def is_index(
@@ -185,39 +183,6 @@ def with_real_letters(statement: Statement, vocabulary: Vocabulary) -> Statement
             statement = replace(statement, ranges=others)
             statement = with_conditions(statement, [binder.bounds], "formula")
     return statement
-
-
-def with_families(statement: Statement, vocabulary: Vocabulary) -> Statement:
-    """Read "if x_i < 1 for i in S" as one condition on all of x, where the claim has no i."""
-    ranges, conditions = list(statement.ranges), list(statement.conditions)
-    for binder in reversed(statement.ranges):
-        later = [other.domain for other in ranges if other is not binder]
-        if (
-            mentions([*statement.parts, *later], binder.names)
-            or any(name in vocabulary.names for name in binder.names)
-            or not mentions(conditions, binder.names)
-        ):
-            continue
-        own = [c for c in conditions if mentions([c], binder.names)]
-        filters = [c for c in own if _is_filter(c, binder)]
-        if len(filters) > 1 or not any(_is_indexed_by(c, binder) for c in own):
-            continue
-        ranges.remove(binder)
-        everywhere = {c: Over("all", c, (binder,), *filters, at=c.at) for c in own}
-        conditions = [everywhere.get(c, c) for c in conditions]
-    return replace(statement, ranges=tuple(ranges), conditions=tuple(conditions))
-
-
-def _is_indexed_by(condition: Node, binder: Binder) -> bool:
-    """Whether an index stands in a subscript or an argument of a condition."""
-    members = (node for node in walk(condition) if isinstance(node, Name | Call))
-    return mentions([part for member in members for part in children(member)], binder.names)
-
-
-def _is_filter(condition: Node, binder: Binder) -> bool:
-    """Whether a condition, like i != 2, only picks some values of an index."""
-    names = {full_name(node) for node in walk(condition) if isinstance(node, Name)}
-    return isinstance(condition, Chain) and names <= set(binder.names)
 
 
 def refuse_real_ranges(tree: Node, vocabulary: Vocabulary) -> None:

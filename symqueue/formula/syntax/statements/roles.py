@@ -1,0 +1,230 @@
+"""The clauses of a line or a display: which are claims, and which only restrict a claim.
+
+Taking a claim for a condition could prove a falsehood, and the reverse only refutes a truth. So a
+clause restricts only if a word such as "for" brings it in, or it cannot be meant as a claim.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal
+
+from symqueue.formula.counts import FAMILY_LETTERS, INDEX_LETTERS
+from symqueue.formula.names import Vocabulary
+from symqueue.formula.syntax.binders import (
+    as_binder,
+    full_name,
+    group_lists,
+    share_bounds,
+)
+from symqueue.formula.syntax.statements.qualifiers import mentions
+from symqueue.formula.tree import (
+    Add,
+    Apply,
+    Call,
+    Chain,
+    Div,
+    Logic,
+    Mul,
+    Name,
+    Neg,
+    Node,
+    Number,
+    walk,
+)
+
+_ORDERINGS = frozenset(["<", "<=", ">", ">=", "!="])
+
+# "leading" stands before a colon; "introduced" follows for or if, and "explaining" follows where;
+# "listed" follows either of these.
+Role = Literal["leading", "introduced", "explaining", "listed", "claim", "open"]
+
+
+def with_roles_settled(
+    clauses: list[tuple[Role, Node]], vocabulary: Vocabulary
+) -> list[tuple[Role, Node]]:
+    """The clauses of a line, with the roles that their neighbours give them."""
+    clauses = _with_listed_hypotheses(clauses, vocabulary)
+    return _with_later_claims(list(_with_values_apart(clauses, vocabulary)), vocabulary)
+
+
+def _with_listed_hypotheses(
+    clauses: list[tuple[Role, Node]], vocabulary: Vocabulary
+) -> list[tuple[Role, Node]]:
+    """The clauses, with the bounds that open `a < b, b < c => a < c` in its hypothesis."""
+    for place, (role, clause) in enumerate(clauses):
+        if place and role == "open" and isinstance(clause, Logic) and clause.operator == "=>":
+            hypothesis, conclusion = clause.operands
+            listed = [*(each for _, each in clauses[:place]), hypothesis]
+            bounds = share_bounds(group_lists(listed))
+            all_of_them = Logic("and", tuple(bounds), at=bounds[0].at)
+            joined = replace(clause, operands=(all_of_them, conclusion))
+            return [(role, joined), *clauses[place + 1 :]]
+        is_bound = isinstance(clause, Name) or _is_bound(clause)
+        if role != "open" or not is_bound or asks_the_model(clause, vocabulary):
+            break
+    return clauses
+
+
+def _with_values_apart(
+    clauses: list[tuple[Role, Node]], vocabulary: Vocabulary
+) -> Iterator[tuple[Role, Node]]:
+    """The clauses, with a trailing ρ = λ/μ < 1 as ρ = λ/μ and the condition ρ < 1."""
+    for place, (role, clause) in enumerate(clauses):
+        match clause:
+            case Chain((Name() as name, value, bound), ("=", "<" | "<=" | ">" | ">=" as sign)) if (
+                place
+                and role != "claim"
+                and _is_bound(Chain((name, bound), (sign,)))
+                and not asks_the_model(clause, vocabulary)
+            ):
+                yield role, Chain((name, value), ("=",), at=clause.at)
+                yield "listed", Chain((name, bound), (sign,), at=clause.at)
+            case _:
+                yield role, clause
+
+
+def _with_later_claims(
+    clauses: list[tuple[Role, Node]], vocabulary: Vocabulary
+) -> list[tuple[Role, Node]]:
+    """The clauses, with each inequality that only seems to go on a list of conditions as a claim.
+
+    It is no plain bound, and it has a "for" of its own or shares no symbol with what precedes it.
+    """
+    found = list(clauses)
+    for place, (role, clause) in enumerate(clauses):
+        is_ordering = isinstance(clause, Chain) and _ORDERINGS.issuperset(clause.operators)
+        if role != "listed" or not is_ordering or _is_bound(clause) or as_binder(clause):
+            continue
+        has_own_range = [x for x, _ in clauses[place + 1 : place + 2]] == ["introduced"]
+        earlier = [each for _, each in clauses[:place]]
+        if has_own_range or not any(_is_about([x], earlier, vocabulary) for x in _names(clause)):
+            found[place] = ("claim", clause)
+    return found
+
+
+def restricts(
+    role: Role, clause: Node, parts: list[Node], qualifiers: list[Node], vocabulary: Vocabulary
+) -> bool:
+    """Whether a clause restricts the claims `parts`, which `qualifiers` restrict already."""
+    if role in ("introduced", "claim"):
+        return role == "introduced"
+    if role == "explaining":
+        return not _states_a_result(clause, vocabulary)
+    if not parts or not isinstance(clause, Chain):
+        return False
+    if clause.operators[0] in ("in", "subseteq"):
+        binder = as_binder(clause)
+        if binder is None:
+            return False
+        is_known = {*binder.names} <= vocabulary.parameters | vocabulary.defined
+        return role == "listed" or is_known or mentions([*parts, *qualifiers], binder.names)
+    if set(clause.operators) <= {"=", ":="}:
+        if _states_a_result(clause, vocabulary):
+            return False
+        return _ties_symbols(clause, [*parts, *qualifiers], vocabulary)
+    if asks_the_model(clause, vocabulary) or not _ORDERINGS.issuperset(clause.operators):
+        return False
+    names = _names(clause)
+    subject = clause.operands[len(clause.operands) > 2]
+    index = isinstance(subject, Name) and subject.base in INDEX_LETTERS
+    bound = _is_bound(clause) and (
+        not _is_bound(parts[-1]) or _is_about(names, [*parts, *qualifiers], vocabulary)
+    )
+    after_equation = isinstance(parts[-1], Chain) and "=" in parts[-1].operators
+    once = isinstance(subject, Name) and names.count(subject) == 1
+    bounds_a_symbol = once and not _is_bound(clause) and subject in walk(parts[-1])
+    if role == "listed" or index or bound or bounds_a_symbol:
+        return True
+    return after_equation and (once or len(names) == 1)
+
+
+def _names(node: Node) -> list[Name]:
+    """The names of a tree, without those in subscripts."""
+    found = [part for part in walk(node) if isinstance(part, Name)]
+    scripts = {id(x) for name in found for script in name.subscripts for x in walk(script)}
+    return [name for name in found if id(name) not in scripts]
+
+
+def asks_the_model(clause: Node, vocabulary: Vocabulary) -> bool:
+    """Whether a clause holds a model's result, or a function that the author has defined."""
+    return any(isinstance(node, Call) for node in walk(clause)) or any(
+        name.owner or full_name(name) in vocabulary.results for name in _names(clause)
+    )
+
+
+def _states_a_result(clause: Node, vocabulary: Vocabulary) -> bool:
+    """Whether an equation gives a formula for what already has one, so that it can be checked.
+
+    That is a model's result, or a name from [let] unless it is given a number. An equation for a
+    new name only defines it.
+    """
+    if not isinstance(clause, Chain) or not set(clause.operators) <= {"=", ":=", "~="}:
+        return False
+    subject = clause.operands[0]
+    if isinstance(subject, Name) and not vocabulary.open and not _is_known(subject, vocabulary):
+        return False
+    if asks_the_model(clause, vocabulary):
+        return True
+    defined = vocabulary.defined - vocabulary.parameters
+    in_symbols = all(map(_names, clause.operands))
+    return in_symbols and any(full_name(name) in defined for name in _names(clause))
+
+
+def _is_known(name: Name, vocabulary: Vocabulary) -> bool:
+    return bool(name.owner) or vocabulary.knows(full_name(name)) or name.base in vocabulary.arity
+
+
+def could_be_supposed(role: Role, clause: Node, vocabulary: Vocabulary) -> bool:
+    if _is_bound(clause):
+        return not asks_the_model(clause, vocabulary)
+    if not isinstance(clause, Chain) or clause.operators != ("=",):
+        return False
+    return role == "explaining" or not asks_the_model(clause, vocabulary)
+
+
+def _ties_symbols(clause: Chain, earlier: list[Node], vocabulary: Vocabulary) -> bool:
+    """Whether an equation is like q = 1 - p or p + q = 1 after a formula in q.
+
+    Such an equation is never an identity.
+    """
+    name, names = clause.operands[0], _names(clause)
+    if isinstance(name, Name) and names.count(name) == 1:
+        is_used = any(_same_family(node, name) for part in earlier for node in walk(part))
+        if is_used or full_name(name) in vocabulary.parameters | vocabulary.defined:
+            return True
+    return _has_each_name_once(clause) and _is_about(names, earlier, vocabulary)
+
+
+def _same_family(node: Node, name: Name) -> bool:
+    """Whether a node is a name, or a member such as a_1 of the family a_n."""
+    if not isinstance(node, Name):
+        return False
+    indexed = any(getattr(x, "base", "") in FAMILY_LETTERS for x in name.subscripts)
+    return node == name or (indexed and node.base == name.base and bool(node.subscripts))
+
+
+def _is_about(names: list[Name], earlier: list[Node], vocabulary: Vocabulary) -> bool:
+    """Whether each of some names is a parameter, is defined, or occurs in the earlier clauses."""
+    known = vocabulary.parameters | vocabulary.defined | {"e", "pi"}
+    nodes = [node for part in earlier for node in walk(part)]
+    return all(
+        full_name(name) in known or any(_same_family(node, name) for node in nodes)
+        for name in names
+    )
+
+
+def _is_bound(clause: Node) -> bool:
+    """Whether an inequality is like λ < cμ or 0 < p + q < 1, in which no name comes twice."""
+    ordering = isinstance(clause, Chain) and _ORDERINGS.issuperset(clause.operators)
+    return ordering and _has_each_name_once(clause)
+
+
+def _has_each_name_once(clause: Node) -> bool:
+    """Whether a relation is built by the four operations from names that all differ."""
+    names = _names(clause)
+    plain = all(
+        isinstance(node, Name | Number | Add | Mul | Div | Neg | Chain)
+        or (isinstance(node, Apply) and node.function in ("abs", "infinity"))
+        for node in walk(clause)
+    )
+    return plain and 0 < len(names) == len(set(names))
