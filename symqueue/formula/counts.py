@@ -13,6 +13,7 @@ from symqueue.formula.tree import (
     Neg,
     Node,
     Number,
+    Over,
     Pow,
     children,
     walk,
@@ -48,6 +49,18 @@ def positions_in(node: Node) -> Iterator[Node]:
             case Apply("range" | "factorial", arguments) | Call("pi" | "weight", arguments):
                 for argument in arguments:
                     yield from _plain_names(argument)
+    yield from shifts_in(node)
+
+
+def shifts_in(node: Node) -> Iterator[Node]:
+    """The free names that are added to a sum's index in a subscript, as k is in x_{j+k}."""
+    parts = list(walk(node))
+    sums = (part for part in parts if isinstance(part, Over))
+    indices = {Name(name) for each in sums for binder in each.binders for name in binder.names}
+    for subscript in (x for part in parts if isinstance(part, Name) for x in part.subscripts):
+        names = list(_plain_names(subscript))
+        if indices.intersection(names):
+            yield from (name for name in names if name not in indices)
 
 
 def _counting_places(node: Node) -> tuple[Node, ...]:

@@ -74,6 +74,10 @@ CASES = {
         (SERIES + r", \quad \rho \ne 1", {}),
         (r"\frac{K-n}{K-n} = 1, \quad n = 0, \dots, K", {}),
         (r"L = \frac{\rho}{1-\rho}, \quad \rho \le 1", MM1),
+        (r"E[W \mid L = n] = \frac{1}{\mu-\lambda}", MM1),
+        (r"E[L \mid L \ge n] = \frac{\rho}{1-\rho}", MM1),
+        (r"P(L > n+1) = 0, \quad \rho < 1/2", MM1),
+        (r"\sum_{j=1}^n p_{ij} = n p_{ij}", {}),
     ],
     "proved": [
         (r"L = K/2, \quad \rho = 1", MM1K),
@@ -118,6 +122,11 @@ CASES = {
         (r"P(n > j + k \mid n \ge k) = \rho^{j+1}", {**MM1, "symbols": ["j", "k"]}),
         (r"\mathbf{A} + \mathbf{B} = \mathbf{B} + \mathbf{A}", {}),
         (r"\pi^2 < \pi, \quad 0 < \pi < 1", {}),
+        (r"\lambda P(L=n) = \mu P(L=n+1)", MM1),
+        (r"P(L_q > n) = P(L > n+1)", MM1),
+        (r"E((n - L)^2) = Var(n)", MM1),
+        (r"\sum_{j=1}^2 p_{ij} = p_{i1} + p_{i2}", {}),
+        (r"\sum_{n=1}^2 x_{min} = 2 x_{min}", {}),
     ],
     "unreadable": [
         (r"e^2 > e \text{ for all } e \in (0, 5)", {}),
@@ -130,6 +139,10 @@ CASES = {
         ("1000 = 1,000", {}),
         ("a (b + c) = a b + a.c", {}),
         (r"\max_{x \in [0,1]} x(1-x) = 0", {}),
+        (r"\mathbb{E}S^2 = (\mathbb{E}S) S", {}),
+        (r"\operatorname{Var} aX = a \operatorname{Var} X", {}),
+        (r"1\frac{1}{2} = \frac12", {}),
+        (r"\pi_1(0) = 0", MM1),
     ],
     "undecided": [
         ("(1 if a < 1 else 2) > log(-y)", {}),
@@ -139,7 +152,10 @@ CASES = {
         ("floor(2*sin(pi/6)) != 1", {}),
         ("floor(sqrt(3+2*sqrt(2)) - sqrt(2)) < 1/2", {}),
     ],
-    "tested": [(r"n! \ge \sqrt{2\pi n}(n/e)^n", {})],
+    "tested": [
+        (r"n! \ge \sqrt{2\pi n}(n/e)^n", {}),
+        (r"\sum_{j=1}^2 x_{j+k} = x_{k+1} + x_{k+2}", {}),
+    ],
 }
 
 
@@ -166,6 +182,7 @@ def test_verdict(verdict, formula, context):
         ("mu*pi(n) = lambda*pi(n - 1) for n in c..1", MMC, "only where c = 1"),
         (r"L_q < \rho; L < 1 \text{ for } \rho < 1/2", MM1, "with the conditions on each formula"),
         (r"L = \rho/(1-\rho), W = 1/(\mu-\lambda) \text{ for } \rho < 1", MM1, ""),
+        (r"P(W_q > 0, n = 0) = 1 - \rho", MM1, "with the times as means"),
         (r"\pi > 3", {}, "with pi as the circle's constant"),
         (r"pq \le 1/4, \quad q = 1 - p", {}, ""),
         (r"(n+1)^2 > n^2, n \ge 0", {}, ""),

@@ -16,7 +16,7 @@ from symqueue.checking.domain.records import (
 )
 from symqueue.checking.domain.widening import widened
 from symqueue.errors import SymqueueError
-from symqueue.formula.counts import INDEX_LETTERS, counts_in, positions_in, thresholds_in
+from symqueue.formula.counts import INDEX_LETTERS, counts_in, positions_in, shifts_in, thresholds_in
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.expression import tree_of
@@ -147,7 +147,8 @@ def _by_places(
 
     In a paper the prose says whether a threshold is whole, so `has_thresholds` is false there.
     """
-    free = space.uses(trees, bound).free
+    shifts = [name for tree in trees for name in shifts_in(tree)]
+    free = space.uses([*trees, *shifts], bound).free
     declared = set(space.symbols)
     space = space.with_implied([*trees, *space.bodies(trees)], bound)
     intervals = [tree for tree in conditions if isinstance(tree, Chain) and tree.is_interval]

@@ -182,7 +182,8 @@ class Judge:
         return sum(self._record(goal, trial, region) for trial in trials)
 
     def _record(self, goal: Goal, trial: Trial, region: Region) -> bool:
-        self.failed = self.failed or trial.error
+        if trial.error and (self.failed is None or isinstance(self.failed, Inadmissible)):
+            self.failed = trial.error
         assert trial.scope.point is not None
         states = sum(
             len(vars(system).get("index", ())) for system in trial.scope.point.systems.values()

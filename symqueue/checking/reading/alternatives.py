@@ -15,6 +15,7 @@ from symqueue.checking.reading.statements import read_claim
 from symqueue.errors import SymqueueError
 from symqueue.formula.counts import INDEX_LETTERS
 from symqueue.formula.evaluation.namespace import Definition, Namespace
+from symqueue.formula.evaluation.random_variables import with_random_times
 from symqueue.formula.expression import name_tree
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import as_binder, full_name
@@ -102,6 +103,7 @@ def stronger_readings(
     if apart := tuple(_unconditioned(reading)):
         choice = "with the conditions on each formula"
         yield Alternative("the conditions are on the last formula only", apart, space, choice, True)
+    yield from _with_random_times(whole, space)
     if space is not before:
         yield Alternative("pi is a symbol", whole, before, "with pi as the circle's constant")
 
@@ -121,8 +123,16 @@ def weaker_readings(
         positive = [Chain((name_tree(name), _ZERO), (">",)) for name in signed]
         statements = tuple(_given(statement, positive) for statement in whole)
         yield Alternative(" and ".join(map(plain, positive)), statements, space)
+    yield from (replace(other, choice="") for other in _with_random_times(whole, space))
     if names := " and ".join(dict.fromkeys(x for s in whole for x in _lettered_intervals(s))):
         yield Alternative(f"{names} is whole", tuple(map(_with_whole_ranges, whole)), space)
+
+
+def _with_random_times(whole: tuple[Statement, ...], space: Namespace) -> Iterator[Alternative]:
+    statements = tuple(with_random_times(statement, space) for statement in whole)
+    if statements != whole:
+        supposition = "the times beside a random variable are random too"
+        yield Alternative(supposition, statements, space, "with the times as means")
 
 
 def _unconditioned(reading: Reading) -> Iterator[Statement]:

@@ -25,6 +25,7 @@ from symqueue.errors import SymqueueError, TooLarge, Undefined, Unreadable, sugg
 from symqueue.formula.evaluation.namespace import Definition, Signature
 from symqueue.formula.evaluation.operations import entry
 from symqueue.formula.evaluation.random_variables import (
+    means_under,
     model_asked,
     variables_under,
     with_random_variables,
@@ -70,6 +71,8 @@ def _read_operator(scope: "Scope", node: Call) -> tuple["Scope", Call]:
     """E, Var or Prob with its random variables named, and the scope of its arguments."""
     ranged = () if _IN_STATE in scope.indices else scope.indices
     read = with_random_variables(node, scope.namespace, frozenset([*scope.local, *ranged]))
+    for mean in means_under(read, scope.namespace):
+        scope.remark(f"beside a random variable, {mean} is read as its mean")
     return replace(scope, indices={**scope.indices, _IN_STATE: True}), read
 
 

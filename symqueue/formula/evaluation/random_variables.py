@@ -5,7 +5,7 @@ P(W_q > t), unless the argument before any bar names a random variable itself, a
 A mean that stands for a random variable which the model cannot give is refused.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
@@ -25,6 +25,7 @@ from symqueue.formula.tree import (
     Statement,
     children,
     map_children,
+    walk,
 )
 
 if TYPE_CHECKING:
@@ -33,7 +34,9 @@ if TYPE_CHECKING:
 Tree = TypeVar("Tree", bound=Node)
 
 OPERATORS = ("E", "Var", "Prob")
-_MEANS = ("L", "Lq", "L_q", "W", "Wq", "W_q", "number", "wait", "sojourn", "passage")
+_MEAN_TIMES = ("W", "Wq", "W_q")
+_MEANS = ("L", "Lq", "L_q", *_MEAN_TIMES, "number", "wait", "sojourn", "passage")
+_NONE = frozenset[str]()
 
 
 def model_asked(node: Node, space: "Namespace") -> "ModelLike | None":
@@ -70,7 +73,7 @@ def _spelt(part: Name | Call) -> str:
 
 def _all_parts(trees: Iterable[Node], space: "Namespace") -> Iterator[Name | Call]:
     """The same, and also those of the definitions that the trees use."""
-    work = [(tree, frozenset[str]()) for tree in trees]
+    work = [(tree, _NONE) for tree in trees]
     seen = set()
     while work:
         tree, bound = work.pop()
@@ -129,13 +132,14 @@ def with_random_variables(
 ) -> Tree:
     """The tree with each mean that stands for a random variable replaced by that variable.
 
-    `bound` are the names that ranges give values to. The n of P(L = n) is no variable of the state
-    if it is one of those, or stands outside the operator too.
+    `bound` are the names that ranges give values to. The n of P(L > n) is no variable of the state
+    if it is one of those, or if its statement has it outside the operators or only as such a bound.
     """
     read: Node = tree
     if isinstance(tree, Statement):
         outside = (full_name(x) for x in _own_parts(tree, space, bound) if isinstance(x, Name))
-        bound = bound.union(outside, *(binder.names for binder in tree.ranges))
+        ranged = (binder.names for binder in tree.ranges)
+        bound = bound.union(outside, _only_measured_against(tree, space), *ranged)
     elif isinstance(tree, Over):
         bound = bound.union(*(binder.names for binder in tree.binders))
     elif isinstance(tree, Call) and (model := model_asked(tree, space)):
@@ -144,22 +148,53 @@ def with_random_variables(
     return changed
 
 
-def _read_operator(
-    call: Call, space: "Namespace", model: "ModelLike", bound: frozenset[str]
+def _measures(call: Call, space: "Namespace", model: "ModelLike") -> Iterator[tuple[Chain, Name]]:
+    """Each variable that an event measures a mean's name against, as n is in P(L > n + 1)."""
+    for event in (node for node in walk(call) if isinstance(node, Chain)):
+        sides = event.operands
+        subjects = sides if event.operators == ("=",) else sides[: len(sides) - 1]
+        if any(isinstance(side, Name) and _is_mean(side, space, model) for side in subjects):
+            names = (x for x in walk(event) if isinstance(x, Name) and not x.owner)
+            yield from ((event, name) for name in names if full_name(name) in model.variables)
+
+
+def _only_measured_against(statement: Statement, space: "Namespace") -> set[str]:
+    """The names of variables that a statement uses in no other way than as in P(L > n)."""
+    measures = [
+        name
+        for call in walk(statement)
+        if isinstance(call, Call) and (model := model_asked(call, space))
+        if model.random_times
+        for _, name in _measures(call, space, model)
+    ]
+    places = set(map(id, measures))
+    others = (x for x in walk(statement) if isinstance(x, Name) and id(x) not in places)
+    return set(map(full_name, measures)) - {full_name(x) for x in others if not x.owner}
+
+
+def means_under(call: Call, space: "Namespace") -> list[str]:
+    """The names such as L that an operator takes as means, though they have random variables."""
+    model = model_asked(call, space)
+    if model is None or not model.random_times:
+        return []
+    parts = (part for argument in call.arguments for part in _own_parts(argument, space, _NONE))
+    return [*dict.fromkeys(_spelt(part) for part in parts if _is_mean(part, space, model))]
+
+
+def with_random_times(tree: Tree, space: "Namespace") -> Tree:
+    """The tree with W and Wq as random variables under every operator, even beside the state."""
+    read: Node = tree
+    if isinstance(tree, Call) and (model := model_asked(tree, space)) and model.random_times:
+        read = _randomised(tree, space, model, _taken_times(model, space), _MEAN_TIMES)
+    changed: Tree = map_children(read, lambda child: with_random_times(child, space))
+    return changed
+
+
+def _randomised(
+    call: Call, space: "Namespace", model: "ModelLike", hidden: Set[str], means: tuple[str, ...]
 ) -> Call:
-    if not any(_is_mean(part, space, model) for part in _all_parts(call.arguments, space)):
-        return call
-    argument = call.arguments[0]
-    if isinstance(argument, Chain) and argument.operators == ("=",):
-        sides = [side for side in argument.operands if isinstance(side, Name)]
-        if any(_is_mean(side, space, model) for side in sides):  # no mean equals a count
-            bound |= set(model.variables).intersection(map(full_name, sides))
-    for part in _all_parts([argument], space):
-        if _variable(part, space, model) and (part.owner or _spelt(part) not in bound):
-            return call
+    """An operator with some means as random variables. `model.` names those that are `hidden`."""
     owner = call.owner or "model"
-    used = {_spelt(part) for part in _all_parts(call.arguments, space)}
-    hidden = (bound & used).intersection(model.variables) | _taken_times(model, space)
 
     def name(variable: str) -> Name:
         return Name(variable, owner=owner if variable in hidden else None)
@@ -169,12 +204,31 @@ def _read_operator(
             return node
         is_own = isinstance(node, Name) and space.owners.get(node.owner or owner) is model
         if isinstance(node, Name) and is_own and _is_mean(node, space, model):
-            found = model.random_variable(full_name(node), name, owner)
+            is_wanted = full_name(node) in means
+            found = model.random_variable(full_name(node), name, owner) if is_wanted else None
             return node if found is None else replace(found, at=node.at)
         changed: Node = map_children(node, random)
         return changed
 
-    read = replace(call, arguments=tuple(map(random, call.arguments)))
+    return replace(call, arguments=tuple(map(random, call.arguments)))
+
+
+def _read_operator(
+    call: Call, space: "Namespace", model: "ModelLike", bound: frozenset[str]
+) -> Call:
+    if not any(_is_mean(part, space, model) for part in _all_parts(call.arguments, space)):
+        return call
+    argument = call.arguments[0]
+    for event, name in _measures(call, space, model):
+        if event.operators == ("=",):  # no mean equals a count
+            bound |= {full_name(name)}
+    for part in _all_parts([argument], space):
+        if _variable(part, space, model) and (part.owner or _spelt(part) not in bound):
+            return call
+    bound |= {full_name(name) for _, name in _measures(call, space, model)}  # after the bar
+    used = {_spelt(part) for part in _all_parts(call.arguments, space)}
+    hidden = (bound & used).intersection(model.variables) | _taken_times(model, space)
+    read = _randomised(call, space, model, hidden, _MEANS)
     is_plain_mean = call.base == "E" and len(call.arguments) == 1
     if read.arguments[0] == argument and not (is_plain_mean and _is_linear(argument, space, model)):
         _refuse_means(read, space, model)

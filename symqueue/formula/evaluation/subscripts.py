@@ -10,8 +10,9 @@ from symqueue.algebra.rational import (
     symbols_of,
 )
 from symqueue.errors import NeedsNumber
+from symqueue.formula.counts import FAMILY_LETTERS
 from symqueue.formula.evaluation import values
-from symqueue.formula.names import subscripted
+from symqueue.formula.names import GREEK, subscripted
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.tree import Add, Name, Neg, Node, Number, walk
@@ -37,13 +38,21 @@ def _is_index(scope: "Scope", name: str) -> bool:
     return is_defined(scope, name) and scope.namespace.symbol(name).integer
 
 
+def _is_run_of_indices(word: str, bound: set[str]) -> bool:
+    """Whether letters side by side are several subscripts, as ij is, and no word such as min."""
+    letters = {letter for letter in word if not letter.isdigit()}
+    if word in GREEK or word == "min":
+        return letters <= bound
+    return bool(letters & bound) and (len(word) == 2 or letters <= bound | FAMILY_LETTERS)
+
+
 def spread_out(scope: "Scope", subscripts: tuple[Node, ...]) -> list[Node]:
-    """The subscripts, with ij as i and j where both are indices."""
+    """The subscripts, with ij as i and j where one of them is an index."""
     spread: list[Node] = []
     for part in subscripts:
         word = part.base if isinstance(part, Name) and not part.subscripts else ""
         joined = 1 < len(word) < 4 and not is_defined(scope, word) and not word.isdigit()
-        if joined and all(c.isdigit() or c in scope.local or c in scope.indices for c in word):
+        if joined and _is_run_of_indices(word, {*scope.local, *scope.indices}):
             spread += [Number(c, at=part.at) if c.isdigit() else Name(c, at=part.at) for c in word]
         else:
             spread.append(part)

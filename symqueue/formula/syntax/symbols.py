@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import replace
 
-from symqueue.errors import suggestion
+from symqueue.errors import SymqueueError, suggestion
 from symqueue.formula.names import ACCENTS, GREEK, Vocabulary
 from symqueue.formula.syntax.binders import full_name, group_lists
 from symqueue.formula.syntax.characters import Token, unreadable
@@ -22,6 +22,11 @@ from symqueue.formula.tree import (
     is_condition,
 )
 from symqueue.limits import within
+
+# Words that apply to what follows them, even without brackets.
+_OPERATOR_WORDS = frozenset(
+    ("Var", "var", "Cov", "cov", "Prob", "sd", "tr", "det", "sgn", "sign", "erf", "Re", "Im")
+)
 
 
 def is_operator(name: Name) -> bool:
@@ -57,6 +62,9 @@ class SymbolReader(ABC):
     def juxtaposed(
         self, product_index: frozenset[str] = frozenset(), plain_only: bool = False
     ) -> list[Node]: ...
+
+    @abstractmethod
+    def starts_operand(self) -> bool: ...
 
     @abstractmethod
     def power(self) -> Node: ...
@@ -153,7 +161,12 @@ class SymbolReader(ABC):
         if start.text in self.vocabulary.owners and self.tokens.sign(1) == ".":
             owner = self.tokens.take().text
             self.tokens.take()
-        return self.completed(replace(self._base(), owner=owner, at=start.at))
+        name = replace(self._base(), owner=owner, at=start.at)
+        is_marked = start.text == r"\mathbb" and name.base in ("E", "P", "V")
+        is_applied = (is_marked or name.base in _OPERATOR_WORDS) and self.starts_operand()
+        if is_applied and not self.vocabulary.knows(name.base) and self._callable(name) is None:
+            raise self._unknown_function(name)
+        return self.completed(name)
 
     def completed(self, name: Name) -> Node:
         """A name with whatever scripts and arguments follow it."""
@@ -164,7 +177,11 @@ class SymbolReader(ABC):
         base = self._callable(name)
         if base is not None:
             exponent = exponent or self._power_before_arguments()
+            last = self.tokens.peek(-1)
             node = self._call(replace(name, base=base))
+            if name.subscripts and self.tokens.peek(-1).at == last.at and self._lone_bracket():
+                message = f"{full_name(name)} takes no further argument; write * for a product"
+                raise unreadable(message, self.tokens.peek().at)
         elif self.tokens.sign() in ("(", "[") and exponent is None:
             self._refuse_false_call(name)
             node = replace(name, before_bracket=True)
@@ -198,15 +215,25 @@ class SymbolReader(ABC):
         texts = {token.text for token in self.tokens.ahead_in_group(skip=1)}
         return bool(texts & GREEK.keys()) and bool(texts & set("+-*/"))
 
+    def _lone_bracket(self) -> bool:
+        """Whether a bracket comes next that a product would not need, as in (t) or (0)."""
+        is_single = self.tokens.peek(1).kind in ("word", "number")
+        is_closed = self.tokens.sign() in ("(", "[") and self.tokens.sign(2) in (")", "]")
+        return is_single and is_closed and self.tokens.sign(3) not in ("^", "!")
+
     def _refuse_false_call(self, name: Name) -> None:
         """Nobody writes the product of f and x as f(x), or means one by an undefined E[X + Y]."""
+        is_known = self.vocabulary.knows(full_name(name))
+        if (is_operator(name) and not is_known) or self._lone_bracket():
+            raise self._unknown_function(name)
+
+    def _unknown_function(self, name: Name) -> SymqueueError:
         spelt = full_name(name)
-        known = self.vocabulary.knows(spelt)
-        lone = self.tokens.peek(1).kind in ("word", "number") and self.tokens.sign(2) in (")", "]")
-        if (is_operator(name) and not known) or (lone and self.tokens.sign(3) not in ("^", "!")):
-            advice = "" if known else suggestion(name.base, self.vocabulary.arity)
-            advice = advice or "; define it under [let], or write * for a product"
-            raise unreadable(f"{spelt} is not a known function{advice}", name.at)
+        advice = (
+            "" if self.vocabulary.knows(spelt) else suggestion(name.base, self.vocabulary.arity)
+        )
+        advice = advice or "; define it under [let], or write * for a product"
+        return unreadable(f"{spelt} is not a known function{advice}", name.at)
 
     def _base(self) -> Name:
         token = self.tokens.take()
