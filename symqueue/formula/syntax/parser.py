@@ -47,7 +47,7 @@ _LEAST_IN_PART = {
 _SET_OPERATIONS = {r"\cup": "union", r"\cap": "intersect", r"\setminus": "setminus"}
 
 
-def refuse_mixed_number(whole: Node, part: Node, start: Token) -> None:
+def _refuse_mixed_number(whole: Node, part: Node, start: Token) -> None:
     """Raise for a whole number before a proper fraction, which begins with the token `start`."""
     match whole, part:
         case Number(units), Div(Number(above), Number(below)) if start.text == r"\frac":
@@ -288,7 +288,7 @@ class Parser(OperandReader):
             if token.kind == "number" and after_number:
                 raise unreadable("two numbers stand side by side", token.at)
             factor = self.power()
-            refuse_mixed_number(factors[-1], factor, token)
+            _refuse_mixed_number(factors[-1], factor, token)
             if token.text == "(" and is_condition(factor):
                 if factors[-1] != Number("1"):
                     raise unreadable("a side condition needs a comma before it", token.at)

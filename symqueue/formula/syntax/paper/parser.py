@@ -15,7 +15,6 @@ from symqueue.formula.syntax.lexer import BRACKETS, RELATIONS
 from symqueue.formula.syntax.paper.limits import ranges_under
 from symqueue.formula.syntax.paper.names import NameReader, verbatim, whole_formula
 from symqueue.formula.syntax.paper.usage import OPENING, Key, group_end, outermost, sign_at
-from symqueue.formula.syntax.parser import refuse_mixed_number
 from symqueue.formula.tree import (
     EVERYTHING,
     Apply,
@@ -482,13 +481,9 @@ class PaperParser(NameReader):
             return verbatim(self.tokens.tokens[start : self.tokens.position])
         return node
 
-    def _ends_member(self) -> bool:
-        return self.tokens.peek().kind == "end" or self.tokens.sign() in RELATIONS
-
     def juxtaposed(
         self, product_index: frozenset[str] = frozenset(), plain_only: bool = False
     ) -> list[Node]:
-        is_first = self.tokens.position == 0 or self.tokens.sign(-1) in RELATIONS
         factors = [self.power()]
         while self.starts_operand() and not self._unrelated(product_index, 0):
             token = self.tokens.peek()
@@ -497,10 +492,6 @@ class PaperParser(NameReader):
             if token.kind == self.tokens.peek(-1).kind == "number" and type(factors[-1]) is Number:
                 raise unreadable("two numbers stand side by side", token.at)
             factor = self.power()
-            if is_first and not factors[1:] and self._ends_member():
-                refuse_mixed_number(
-                    factors[0], factor, token
-                )  # in a sum of such, each is a product
             factors.append(Apply("ind", (factor,)) if is_condition(factor) else factor)
         return factors
 
