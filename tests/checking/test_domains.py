@@ -127,6 +127,7 @@ CASES = {
         (r"E((n - L)^2) = Var(n)", MM1),
         (r"\sum_{j=1}^2 p_{ij} = p_{i1} + p_{i2}", {}),
         (r"\sum_{n=1}^2 x_{min} = 2 x_{min}", {}),
+        (r"q \le \max(3, q if q < 0 else 0), \quad q \in [1, e]", {}),
     ],
     "unreadable": [
         (r"e^2 > e \text{ for all } e \in (0, 5)", {}),

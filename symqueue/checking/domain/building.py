@@ -160,7 +160,7 @@ def _by_places(
     variables = {name for model in space.models.values() for name in model.variables}
     symbols = {}
     for name in sorted(free | space.sizes):
-        if name in bound or (space.models and name not in known):
+        if name in bound or (name not in known and (space.models or name == "e")):
             continue
         symbol = space.symbol(name)
         whole = counted.get(name, "declared" if symbol.integer else None)

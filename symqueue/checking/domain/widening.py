@@ -122,8 +122,10 @@ def _named_by_floors(own: Restriction, domain: Domain, instance: Instance) -> It
                     known.append(instance.scope().condition(other))
         signs = Facts(known).signs(bound)
         is_signed = any(each.named_by and each.sign == "real" for each in inside)
-        if -1 in signs:
-            yield Naming(name, "positive" if 1 in signs and not is_signed else "real", relation)
+        if -1 in signs and 1 in signs and not is_signed:
+            yield Naming(name, "positive", relation)
+        elif -1 in signs:
+            yield Naming(name, "real", relation, is_doubtful=1 in signs and not space.models)
 
 
 def _named_by_equation(restriction: Restriction, scope: Scope) -> Iterator[Naming]:

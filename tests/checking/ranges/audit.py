@@ -65,7 +65,7 @@ class Audit:
         claim, qualifiers = self.wording.claim, " ".join(self.result.qualifiers)
         if self.verdict == "refuted":
             with suppress(Abstains):
-                if not self._counterexample_is_one():
+                if not self._counterexample_is_one() and not self._gives_the_positive_reading():
                     yield "no counterexample"
         elif self.verdict == "empty":
             if point := next(self._claimed_points(), None):
@@ -79,6 +79,11 @@ class Audit:
             yield from self._faults_of_proof()
             if claim.is_forced and "only where" not in qualifiers:
                 yield "no qualifier names the forced value"
+
+    def _gives_the_positive_reading(self) -> bool:
+        """Whether a note says that the claim holds if a symbol is taken to be positive."""
+        notes = self.result.remarks
+        return any(re.match(r"if \w+ > 0.*, it is (proved|tested)", note) for note in notes)
 
     def _claimed_points(self) -> Iterator[Point]:
         whole = self.whole_by_letter

@@ -196,6 +196,7 @@ _FUNCTIONS: Mapping[str, Callable[..., Number]] = {
     "sqrt": _sqrt,
     "exp": lambda number: _power(_CONSTANTS["e"], number),
     "log": _log,
+    "acos": lambda number: _REALS.acos(_real(number)),  # a counterexample spells π so
     "floor": _floor,
     "ceil": lambda number: -_floor(-number),
     "factorial": _factorial,
