@@ -10,7 +10,7 @@ from symqueue.api.loading import Subject, as_document
 from symqueue.api.notebook import Values, Verdicts
 from symqueue.appendices.claims import checked
 from symqueue.checking.claims import Claim, Result
-from symqueue.checking.reading.statements import namespace_of
+from symqueue.checking.reading.statements import namespace_of, read_ranges
 from symqueue.checking.verdicts import check_claim
 from symqueue.deriving import values as deriving
 from symqueue.deriving.values import Derivation
@@ -98,8 +98,10 @@ def _assuming(claim: Claim, space: Namespace, named: Sequence[Source]) -> tuple[
     whole, sources = namespace_of(claim, space), [claim.formula, *claim.assume, *named]
     if not _has_own_symbols(whole, sources):
         return claim, space
-    from symqueue.formula.sympy_symbols import assumptions, with_own_symbols
+    from symqueue.formula.sympy_symbols import assumptions, refuse_families, with_own_symbols
 
+    _, ranges, _ = read_ranges(claim, whole.reader)
+    refuse_families(sources, [name for binder in ranges for name in binder.names])
     whole = with_own_symbols(whole, sources)
     stated = assumptions(whole, sources, restate=bool(claim.assume))
     return replace(claim, assume=(*claim.assume, *stated)), space.declare(whole.symbols.values())

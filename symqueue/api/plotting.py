@@ -22,7 +22,7 @@ from symqueue.deriving.values import Derivation, derive
 from symqueue.errors import NeedsNumber, SymqueueError, located
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.expression import name_tree, tree_of
-from symqueue.formula.source import Source, spelling_of
+from symqueue.formula.source import Source, source_of, spelling_of
 from symqueue.formula.spelling import plain
 from symqueue.formula.tree import Node
 from symqueue.render import charts, output
@@ -132,7 +132,7 @@ def to_numpy(
     """
     import numpy as np
 
-    from symqueue.deriving.functions import ArrayFunction
+    from symqueue.deriving.functions import ArrayFunction, as_doubles
 
     model, expression = (None, model) if expression is None else (model, expression)
     document = as_document(model).set(set or {})
@@ -148,12 +148,16 @@ def to_numpy(
     signature = Signature(
         [Parameter(x + "_" * keyword.iskeyword(x), Parameter.POSITIONAL_OR_KEYWORD) for x in spelt]
     )
+    if any_sign and source.symbols:
+        from symqueue.formula.sympy_symbols import with_any_sign
+
+        source = source_of(with_any_sign(expression), source.place)  # for the points solved apart
     values_at = ArrayFunction(source, space, found, _kinds(names, space, found), any_sign)
 
     def function(*positional: Any, **named: Any) -> Any:
         named = {key + "_" * keyword.iskeyword(key): value for key, value in named.items()}
         bound = signature.bind(*positional, **named).arguments.values()
-        return values_at(np.broadcast_arrays(*(np.asarray(x, dtype=float) for x in bound)))
+        return values_at(np.broadcast_arrays(*map(as_doubles, bound)))
 
     function.__doc__ = f"{found.expression} = {plain(found.tree)}"
     if found.assumed:

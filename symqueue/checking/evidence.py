@@ -18,7 +18,7 @@ from symqueue.checking.judge.judging import Judge, Outcome, Refuted
 from symqueue.checking.judge.narrowing import never_holds
 from symqueue.checking.judge.proofs import ARITHMETIC, Proof
 from symqueue.errors import Inadmissible, SymqueueError, Undefined
-from symqueue.formula.counts import REAL_LETTERS
+from symqueue.formula.counts import looks_whole
 from symqueue.formula.evaluation import comparing
 from symqueue.formula.evaluation.values import is_scalar
 from symqueue.formula.expression import tree_of
@@ -73,7 +73,7 @@ def _looks_real(domain: Domain, name: str) -> bool:
     intervals = (x for x in domain.conditions if isinstance(x, Chain) and x.is_interval)
     is_declared_real = symbol.sign == "real" and symbol.named_by is None
     return symbol.whole == "place" and (
-        name.partition("_")[0] in REAL_LETTERS
+        not looks_whole(name)
         or is_declared_real
         or any(plain(interval.operands[1]) == name for interval in intervals)
     )

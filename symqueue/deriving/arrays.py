@@ -250,6 +250,8 @@ def evaluate(node: Node, given: Mapping[str, Bounded], kind: Kind) -> Bounded:
             return _number(_CONSTANTS[name], kind)
         case Apply(name, arguments) if name in _FUNCTIONS:
             return _FUNCTIONS[name](*each(*arguments))
+        case Apply("binomial" | "ceil" | "mod" | "round"):  # each point is then solved by itself
+            return Bounded(np.zeros((), kind), np.full((), np.inf, kind))
         case Chain((left, right), (sign,)) if sign in _RELATIONS:
             return _compare(evaluate(left, given, kind), sign, evaluate(right, given, kind))
         case Logic("or", operands):

@@ -127,6 +127,13 @@ class ArrayFunction:
             return np.nan
 
 
+def as_doubles(given: ArrayLike) -> Floats:
+    """An argument in doubles. A shorter float stands for the decimal that prints it."""
+    array = np.asarray(given)
+    is_short = array.dtype in (np.float16, np.float32)
+    return (array.astype(str) if is_short else array).astype(np.float64)
+
+
 def _from_balls(value: Value, point: dict[Symbol, arb]) -> ArrayLike | None:
     if isinstance(value, tuple):
         entries = [_from_balls(entry, point) for entry in value]

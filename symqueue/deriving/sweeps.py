@@ -73,6 +73,8 @@ def sweep_of(
         points = [low + (high - low) * k / last for k in range(last + 1)]
     if not _is_whole(name, space, asked):
         return Sweep(name, points, False)
+    if low.ceil() > high:
+        raise SymqueueError(f"{name} is whole, and this range has no whole number", "--over")
     whole = {min(max(int(x.floor()), int(low.ceil())), int(high.floor())) for x in points}
     return Sweep(name, sorted(whole), True)
 

@@ -10,6 +10,7 @@ from symqueue.algebra.fields import EXACT, Field
 from symqueue.algebra.rational import RationalFunction, Symbol, Value
 from symqueue.algebra.splitting import easy_factors
 from symqueue.checking.domain.building import with_kinds
+from symqueue.formula.counts import looks_whole
 from symqueue.formula.evaluation import lookup, values
 from symqueue.formula.evaluation.decimals import computed
 from symqueue.formula.evaluation.namespace import Namespace
@@ -60,14 +61,18 @@ class Derivation:
 
 def derive(source: Source, space: Namespace, field: Field = EXACT) -> Derivation:
     asked = space.read(source)
-    space, _ = with_kinds(space, [asked], (), set())
+    before = space
+    space, whole = with_kinds(space, [asked], (), set())
     with Scope.reporting(source):
         value, digits, notes = computed(partial(value_of, asked), Scope(space), field)
         provisos = provisos_of(notes)
         if is_condition(value):
             value = _where(value, provisos, notes)
+    remarks = [*notes.remarks]
+    if unusual := [x for x in whole if not looks_whole(x) and not before.symbol(x).integer]:
+        remarks.append(f"the result is for whole {' and '.join(unusual)}")
     text = source.text or plain(asked)
-    return Derivation(text, asked, value, digits, provisos, (*notes.remarks,), (*notes.symbols,))
+    return Derivation(text, asked, value, digits, provisos, (*remarks,), (*notes.symbols,))
 
 
 def value_of(asked: Node, scope: Scope) -> Value:

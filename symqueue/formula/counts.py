@@ -25,6 +25,13 @@ REAL_LETTERS = frozenset(["lambda", "mu", "rho", "epsilon", "alpha", "beta", "t"
 _COUNTS = frozenset(map(Name, "ijklmnKMN"))
 
 
+def looks_whole(name: str) -> bool:
+    """Whether a reader takes a name for a count by its letter, as with n, c or K."""
+    letter = name.partition("_")[0].rstrip("'")
+    is_word = len(letter) > 1 and letter not in GREEK
+    return is_word or letter.isupper() or letter in FAMILY_LETTERS | {"c"}
+
+
 def counts_in(node: Node) -> Iterator[Node]:
     """The names in limits, states, factorials, binomial coefficients and exponents of -1."""
     yield from positions_in(node)

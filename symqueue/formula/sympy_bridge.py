@@ -12,7 +12,13 @@ from mpmath import libmp
 from symqueue.algebra.rational import Value
 from symqueue.errors import Unreadable
 from symqueue.formula.expression import tree_of
-from symqueue.formula.sympy_symbols import is_plain, refuse_unreadable, symbol_name, symbol_tree
+from symqueue.formula.sympy_symbols import (
+    is_plain,
+    names_in,
+    refuse_unreadable,
+    symbol_name,
+    symbol_tree,
+)
 from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.tree import (
     Add,
@@ -92,9 +98,14 @@ def _decimal(number: sp.Float) -> Node:
     return Neg(decimal) if number < 0 else decimal
 
 
+def _placed(expr: sp.Expr, indices: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """An expression with the ranges of indices put in, except where an inner sum binds one anew."""
+    return (expr.as_dummy() if expr.has(sp.Sum, sp.Product) else expr).xreplace(indices)
+
+
 def _known(expr: sp.Expr, indices: Mapping[sp.Symbol, sp.Expr], **usual: bool) -> sp.Expr:
     """An expression with the ranges of indices, and with assumptions for symbols that have none."""
-    expr = expr.xreplace(indices)
+    expr = _placed(expr, indices)
     return expr.xreplace({s: sp.Dummy(**usual) for s in expr.free_symbols if is_plain(s)})
 
 
@@ -116,13 +127,14 @@ def _sum_or_product(expr: sp.Sum | sp.Product, indices: Mapping[sp.Symbol, sp.Ex
     *inner, (index, low, high) = expr.limits
     body = expr.func(expr.function, *inner) if inner else expr.function
     others = (body.free_symbols - {index}) | low.free_symbols | high.free_symbols
-    if symbol_name(index) in {symbol_name(other) for other in others if other.is_Symbol}:
+    spelt = (name for other in others if other.is_Symbol for name in names_in(other))
+    if symbol_name(index) in spelt:
         apart = sp.Dummy(index.name)
         body, index = body.xreplace({index: apart}), apart
     is_sum = isinstance(expr, sp.Sum)
 
     def over(first: sp.Expr, last: sp.Expr) -> Over:
-        place = first.xreplace(indices) + sp.Dummy(integer=True, nonnegative=True)
+        place = _placed(first, indices) + sp.Dummy(integer=True, nonnegative=True)
         term = _tree(body, {**indices, index: place})
         domain = Apply("range", (_tree(first, indices), _tree(last, indices)))
         operation, binder = "sum" if is_sum else "prod", Binder((symbol_name(index),), domain)

@@ -4,7 +4,7 @@ Symbols match by name, and each Dummy has a name of its own. A symbol without as
 positive. Any other assumption becomes the symbol's kind and some conditions, or is refused.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -16,7 +16,19 @@ from symqueue.formula.names import Vocabulary, canonical
 from symqueue.formula.source import Source
 from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.syntax.reading import Reader
-from symqueue.formula.tree import Apply, Chain, Div, Mul, Name, Neg, Node, Number, Pow, unplaced
+from symqueue.formula.tree import (
+    Apply,
+    Chain,
+    Div,
+    Mul,
+    Name,
+    Neg,
+    Node,
+    Number,
+    Pow,
+    unplaced,
+    walk,
+)
 
 _SIGNS = {
     "zero": "=",
@@ -49,6 +61,28 @@ def symbol_tree(symbol: sp.Symbol) -> Name:
 def symbol_name(symbol: sp.Symbol) -> str:
     """The canonical name of a SymPy symbol: lambda_1 for λ₁, lambda1, lamda_1 or \\lambda_{1}."""
     return full_name(symbol_tree(symbol))
+
+
+def names_in(symbol: sp.Symbol) -> set[str]:
+    """The name of a symbol and those in its subscripts, whose values an index would put in."""
+    tree = symbol_tree(symbol)
+    inner = {node.base for part in tree.subscripts for node in walk(part) if isinstance(node, Name)}
+    return {full_name(tree), *inner, *"".join(inner)}
+
+
+def refuse_families(sources: Iterable[Source], indices: Collection[str]) -> None:
+    """The x_1 that a range makes of x_k is a new symbol, and so is positive whatever x_k is."""
+    for symbol in (symbol for source in sources for symbol in source.symbols):
+        name = symbol_name(symbol)
+        is_usual = is_plain(symbol) or (symbol.is_positive and not symbol.is_integer)
+        if not is_usual and (names_in(symbol) - {name}).intersection(indices):
+            raise Unreadable(f"the assumptions of {name} do not pass to each member of its family")
+
+
+def with_any_sign(expression: sp.Basic) -> sp.Basic:
+    """An expression in which each symbol without assumptions is real, under the same name."""
+    plain = (each for each in expression.free_symbols if each.is_Symbol and is_plain(each))
+    return expression.xreplace({each: sp.Symbol(symbol_name(each), real=True) for each in plain})
 
 
 def is_plain(symbol: sp.Symbol) -> bool:
@@ -113,7 +147,12 @@ def _positive_by_place(space: Namespace) -> frozenset[str]:
     """The parameters that are sizes, are factors of a rate, or were not given in SymPy."""
     fields = [source for source in _fields(space) if source.symbols]
     in_sympy = by_name(symbol for source in fields for symbol in source.symbols)
-    factors = {name for source in fields for name in _factors(source.formula)}
+    feeding = {name for uses in space.model_uses.values() for name in uses.defined}
+    rates = [source for model in space.models.values() for source in model.sources()]
+    for name, definition in space.definitions.items() if space.models else ():
+        if definition.source and (definition.of_parameter or name in feeding):
+            rates.append(definition.source)
+    factors = {name for source in fields if source in rates for name in _factors(source.formula)}
     return space.parameters.difference(in_sympy.keys() - factors - space.sizes)
 
 

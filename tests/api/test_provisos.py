@@ -140,3 +140,14 @@ def test_a_run_near_saturation_says_that_it_has_not_settled(model):
     asked = "L" if model.kind == "queue" else "wait(1)"
     with pytest.warns(UserWarning, match="not settled|still growing"):
         assert sq.simulate(model, asked, runs=6, length=4000).exact == pytest.approx(99)
+
+
+def test_a_region_keeps_the_proviso_of_its_closed_form():
+    queue = sq.Queue("M/M/1/K", arrival=1, service=1)
+    with pytest.warns(UserWarning, match="provided K >= 3"):
+        sq.derive(queue, "Prob(n >= 4) < 1/2")
+
+
+def test_a_formula_for_whole_values_of_a_real_letter_says_so():
+    with pytest.warns(UserWarning, match="for whole x"):
+        sq.derive(sq.Queue("M/M/1", arrival=1, service=2), "Prob(n > x)")

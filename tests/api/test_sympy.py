@@ -2,6 +2,7 @@
 
 import decimal
 
+import numpy as np
 import pytest
 import sympy as sp
 
@@ -111,3 +112,37 @@ def test_the_index_of_a_sum_captures_no_parameter(name):
     point = {"c": 3, name: 2}
     assert queue.pi(0).subs(point).doit() == sp.Rational(1, 9)
     assert sq.to_numpy(queue, "pi(0)")(**point) == pytest.approx(1 / 9)
+
+
+def test_an_index_does_not_enter_the_name_of_another_symbol():
+    k, member = sp.Symbol("k"), sp.Symbol("x_k", negative=True)
+    assert sq.derive(None, sp.Sum(member, (k, 1, 2))) == 2 * member
+    assert sq.check(sp.Symbol("x_k", real=True) > 0, for_="k in 1..2").verdict == "unreadable"
+
+
+def test_a_symbol_that_is_set_for_another_keeps_its_sign():
+    x, y = sp.symbols("x y", real=True)
+    assert sq.check(x > 0, set={x: y}).verdict == "refuted"
+
+
+def test_an_inner_sum_may_use_the_index_of_an_outer_one():
+    k = sp.Symbol("k")
+    nested = sp.Sum(sp.Sum(k, (k, 0, 2)) ** (k / 2), (k, 0, 2))
+    assert sq.derive(None, nested) == 4 + sp.sqrt(3)
+
+
+def test_a_symbol_that_only_its_place_makes_whole_is_named():
+    p, count = sp.Symbol("p", positive=True), sp.Symbol("J", positive=True, integer=True)
+    assert sq.check(sp.binomial(p, count) >= 0).qualifiers == ("for whole p",)
+
+
+def test_a_function_of_arrays_has_sympys_values_at_negative_points():
+    a = sp.Symbol("a")
+    assert sq.to_numpy(sp.Sum(k, (k, 1, n)))(-3) == 3
+    assert sq.to_numpy(sp.Product(a, (k, 1, n)))(2, -1) == 0.5
+    assert np.isnan(sq.to_numpy(sp.cbrt(a))(-8))
+    assert sq.to_numpy(sp.binomial(a, n))(5, 2) == 10
+
+
+def test_a_short_float_stands_for_the_decimal_that_prints_it():
+    assert sq.to_numpy(sq.Queue("M/M/1"), "L")(np.float32(0.999), 1) == pytest.approx(999, 1e-12)

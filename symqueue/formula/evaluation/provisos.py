@@ -34,11 +34,22 @@ def provisos_of(notes: Notes) -> tuple[Condition, ...]:
 
 
 def not_implied(provisos: tuple[Condition, ...], value: Value) -> tuple[Condition, ...]:
-    """The provisos that still need saying beside a value. A region such as x < 1 says x ≠ 2."""
+    """The provisos that still need saying beside a value. A region such as x < 1 says x ≠ 2.
+
+    A bound on sizes stays. It may limit only the closed form, and the relation may hold beyond it.
+    """
     if isinstance(value, bool) or not is_condition(value):
         return provisos
     region = Facts([value])
-    return tuple(each for each in provisos if not positivity.decide(each, region).certificate)
+    return tuple(
+        each
+        for each in provisos
+        if _is_on_sizes(each) or not positivity.decide(each, region).certificate
+    )
+
+
+def _is_on_sizes(condition: Condition) -> bool:
+    return all(s.integer for part in relations(condition) for s in symbols_of(part.value))
 
 
 def proviso_warning(value: Value, provisos: tuple[Condition, ...]) -> str | None:
