@@ -139,9 +139,9 @@ def test_a_symbol_that_only_its_place_makes_whole_is_named():
 def test_a_function_of_arrays_has_sympys_values_at_negative_points():
     a = sp.Symbol("a")
     assert sq.to_numpy(sp.Sum(k, (k, 1, n)))(-3) == 3
-    assert sq.to_numpy(sp.Product(a, (k, 1, n)))(2, -1) == 0.5
+    assert sq.to_numpy(sp.Product(a, (k, 1, n)))(a=2, n=-1) == 0.5
     assert np.isnan(sq.to_numpy(sp.cbrt(a))(-8))
-    assert sq.to_numpy(sp.binomial(a, n))(5, 2) == 10
+    assert sq.to_numpy(sp.binomial(a, n))(a=5, n=2) == 10
 
 
 def test_a_short_float_stands_for_the_decimal_that_prints_it():

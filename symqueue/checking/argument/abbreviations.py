@@ -42,7 +42,7 @@ def claims_and_names(paper: Paper, namespace: Namespace) -> tuple[tuple[Claim, .
     for passage in paper.passages:
         if isinstance(passage, Aside) and passage.role == "definition":
             if passage.commented or _is_compound(passage.tree):
-                found.define(passage.tree, (), passage.commented)
+                found.define(passage.tree, passage.conditions, passage.commented)
         elif isinstance(passage, Row):
             defined = [found.take(formula, passage) for formula in passage.formulas]
             if not all(defined):

@@ -48,7 +48,7 @@ def check_paper(paper: Paper) -> Report:
 
 def _trees_of(passage: Passage) -> Iterator[Node]:
     if isinstance(passage, Aside):
-        yield passage.tree
+        yield from (passage.tree, *passage.conditions)
     elif isinstance(passage, Row):
         yield from passage.conditions
         for formula in passage.formulas:

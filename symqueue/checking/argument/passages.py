@@ -78,6 +78,7 @@ class Aside:
     typed: str
     origin: Origin
     commented: bool = False  # it comes from a comment, and so overrides the paper
+    conditions: tuple[Node, ...] = ()  # the range that follows it, as in "a_n = 1 for n < c"
 
 
 @dataclass(frozen=True)
@@ -135,6 +136,8 @@ class Paper:
     random: frozenset[str] = frozenset()  # those that it calls random variables
     signed: frozenset[str] = frozenset()  # those that it lets be negative: real, complex or normal
     complex: frozenset[str] = frozenset()
+    vanishing: frozenset[str] = frozenset()  # those that it calls non-negative
+    variates: frozenset[str] = frozenset()  # times and counts, which may be random or means
     sizes: frozenset[str] = frozenset()  # those that count something, as in "m servers"
     settings: Mapping[str, object] = field(default_factory=dict)  # from the caller, for all of it
     freed: frozenset[str] = frozenset()  # constants whose values the caller has taken away

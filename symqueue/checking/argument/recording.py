@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from symqueue.algebra.unknowns import key_of
 from symqueue.checking.argument.context.context import Context
-from symqueue.checking.argument.context.facts import Fact, free_names
+from symqueue.checking.argument.context.facts import Fact, free_names, slots_of
 from symqueue.checking.argument.context.reduction import compare
 from symqueue.checking.argument.context.view import View
 from symqueue.checking.argument.evidence.slips import normal
@@ -112,7 +112,7 @@ class Recorder:
             elif defines or (aside.role == "definition" and not place):
                 self._define(tree, aside, reference, defines or aside.commented)
             else:
-                self._mention(tree, reference)
+                self._mention(tree, aside, reference)
 
     def _suppose(self, tree: Chain, aside: Aside, reference: Reference) -> None:
         context = self.context
@@ -167,16 +167,17 @@ class Recorder:
 
     def _define(self, tree: Chain, aside: Aside, reference: Reference, explicit: bool) -> None:
         context = self.context
-        conditions = (
-            []
-            if aside.commented
-            else [c for c in self.conditions_for(tree) if free_names(c) <= INDEX_LETTERS]
-        )
-        fact = context.fact(tree, "definition", reference, conditions)
+        slots = {letter for letter, _ in slots_of(tree.operands[0])} & INDEX_LETTERS
+        conditions = [
+            condition
+            for condition in ([] if aside.commented else self.conditions_for(tree))
+            if free_names(condition) <= INDEX_LETTERS or free_names(condition) & slots
+        ]
+        fact = context.fact(tree, "definition", reference, [*aside.conditions, *conditions])
         fact.head = context.head(fact, 0)
         fact.commented, fact.explicit = aside.commented, explicit
         if fact.head is None:
-            self._mention(tree, reference)
+            self._mention(tree, aside, reference)
             return
         if self.is_bound(fact.head.tree) and not explicit:
             return
@@ -199,10 +200,12 @@ class Recorder:
         )
         self._add(fact)
 
-    def _mention(self, tree: Chain, reference: Reference) -> None:
+    def _mention(self, tree: Chain, aside: Aside, reference: Reference) -> None:
         """A relation that no word introduces. It counts if it plainly says something lasting."""
         context = self.context
-        fact = context.fact(tree, "premise", reference, self.conditions_for(tree))
+        fact = context.fact(
+            tree, "premise", reference, [*aside.conditions, *self.conditions_for(tree)]
+        )
         fact.soft = True
         left, right = tree.operands
         about_indices = free_names(left) <= INDEX_LETTERS

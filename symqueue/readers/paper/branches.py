@@ -8,6 +8,14 @@ from symqueue.formula.tree import Apply, Chain, Name, Node, Text, unplaced, walk
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
 
 
+def opposite(conditions: Sequence[Node]) -> Node | None:
+    """The condition that holds just where some others fail, if they are one plain comparison."""
+    match conditions:
+        case [Chain(sides, (sign,))] if sign in _OPPOSITES:
+            return Chain(sides, (_OPPOSITES[sign],))
+    return None
+
+
 @dataclass
 class Branches:
     """The latest conditions on the same names, one for each branch of a distinction of cases."""
@@ -24,11 +32,7 @@ class Branches:
 
     def otherwise(self, is_exact: bool = True) -> tuple[Node, ...]:
         """Conditions under which no branch applies; or else one that cannot be evaluated."""
-        opposites = [
-            Chain(each.operands, (_OPPOSITES[each.operators[0]],))
-            for each in dict.fromkeys(self.conditions)
-            if isinstance(each, Chain) and each.operators in [(sign,) for sign in _OPPOSITES]
-        ]
+        opposites = [x for each in dict.fromkeys(self.conditions) if (x := opposite([each]))]
         if is_exact and opposites and len(opposites) == len(set(self.conditions)):
             return tuple(opposites)
         return (Apply("verbatim", (Text("otherwise"), *_names(self.conditions))),)

@@ -38,6 +38,7 @@ class Clause:
     units: dict[int, str] = field(default_factory=dict)  # by the offset of the token before them
     doubt: str = ""
     implies: bool = False  # an arrow follows it
+    is_denied: bool = False  # a condition after "unless"
 
 
 @dataclass
@@ -303,7 +304,11 @@ class _Collector:
             prose = " ".join(token.text for token in before if token.kind == "prose")
             self._note_prose(prose, before)
             if tokens:
+                last = self.current
                 self._add(before, tokens, self._kind(before, prose))
+                if self.current and self.current is not last:
+                    goes_on = last and last.is_denied and words.connective(prose) in (None, "and")
+                    self.current.is_denied = bool(goes_on or words.EXCEPTING.search(prose))
                 self.at_start = False
 
     def _note_prose(self, prose: str, before: list[Token]) -> None:
@@ -389,7 +394,9 @@ class _Collector:
         self.row.prose += [prose] if prose else []
         restricts = not prose or words.connective(prose) == "condition"
         if relation_places(formula):
-            self.row.clauses.append(Clause("condition" if restricts else "remark", formula))
+            is_denied = bool(words.EXCEPTING.search(prose))
+            kind: Kind = "condition" if restricts else "remark"
+            self.row.clauses.append(Clause(kind, formula, is_denied=is_denied))
         return True
 
     def _begin(self, kind: Kind | None, tokens: list[Token], signs: list[str]) -> None:

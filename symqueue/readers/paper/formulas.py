@@ -28,7 +28,7 @@ from symqueue.formula.tree import Chain, Name, Node, Vector, unplaced
 from symqueue.limits import within
 from symqueue.readers.paper.clauses import lines_of, relation_places
 from symqueue.readers.paper.comments import Directive, assignment
-from symqueue.readers.paper.mentions import Mentions, sorts_in_formula, sorts_in_prose
+from symqueue.readers.paper.mentions import Mentions, Surroundings, sorts_in_formula, sorts_in_prose
 from symqueue.readers.paper.prose import described
 from symqueue.readers.paper.rows import RowReader
 from symqueue.readers.paper.text.page import is_running_text
@@ -36,7 +36,7 @@ from symqueue.readers.paper.text.pieces import Heading, Math, Piece, Prose
 
 _BOOKDOWN_LABEL = re.compile(r"\(\\#eq:[^()]*\)")
 _RELATION = re.compile(r"[=<>]|\\(?:leq?|geq?|approx|equiv)(?![A-Za-z])")
-_DECLARING = re.compile(r"\\(?:in|sim)(?![A-Za-z])|[∈∼]")
+_DECLARING = re.compile(r"\\(?:in|sim)(?![A-Za-z])|[∈∼]|real|negative")
 _GOES_ON = re.compile(r"\s*(?:[+-]|\\(?:times|cdot)(?![A-Za-z]))")
 _OPEN_ENDED = re.compile(r"(?:[=+-]|\\times|\\cdot)\s*$")
 
@@ -120,7 +120,7 @@ class Formulas:
         return share_intervals(trees)
 
     def note_declarations(self, math: Math, namespace: Namespace, mentions: Mentions) -> None:
-        """Note the names that a formula puts in a set of numbers or matrices, or gives a law."""
+        """Note the names that a formula puts in a set, gives a law, or calls real in its prose."""
         if not _DECLARING.search(math.text):
             return
         try:
@@ -128,6 +128,11 @@ class Formulas:
             lines = lines_of(tokens, len(math.text))
         except SymqueueError:
             return
+        for line in lines:
+            prose = " ".join(line.prose)
+            for clause in (each for each in line.clauses if not relation_places(each.tokens)):
+                sorts = sorts_in_prose(Surroundings(prose, "")) & {"signed", "vanishing"}
+                mentions.note(reader.conditions(clause.tokens) if sorts else [], sorts)
         for tokens in (clause.tokens for line in lines for clause in line.clauses):
             places = relation_places(tokens)
             if not places:

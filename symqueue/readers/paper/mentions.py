@@ -9,7 +9,7 @@ from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.syntax.characters import Token
 from symqueue.formula.tree import Name, Node, Unknown
 
-Sort = Literal["matrix", "random", "signed", "complex", "size", "function"]
+Sort = Literal["matrix", "random", "variate", "signed", "vanishing", "complex", "size", "function"]
 
 
 class Surroundings(NamedTuple):
@@ -34,6 +34,11 @@ def _phrase(nouns: str) -> re.Pattern[str]:
 _MATRIX = "matri(?:x|ces|z)|generator|vectors?"
 _NORMAL = "normal(?:ly)?|gaussian"
 _RANDOM = r"random(?: \w+)?|rvs?|variates?|variables? aleatorias?"
+_VARIATE = (
+    r"(?:service|waiting|sojourn|response|inter-?arrival|vacation|set-?up|repair|idle)"
+    r" times?|(?:busy|idle) periods?|(?:batch|job) sizes?"
+)
+_NEGATIVE = r"(?<!non-)(?<!non )(?<!never )negative(?! exp| bin| cust| arr)|non-? ?positive"
 _FUNCTION = "transforms?|LSTs?|[pm]gfs?|[pc]df|density"
 _SERVERS = (
     "servers?|channels?|machines?|stations?|nodes?|classes|queues?|lines|trunks|agents|places"
@@ -48,9 +53,14 @@ _TITLES: dict[Sort, re.Pattern[str]] = {
     "matrix": _title(rf"(?:{_MATRIX}|operators?|kernel)(?: of \w+)?"),
     "random": _title(rf"{_RANDOM}|\w+ly distributed(?: \w+ times?| variables?| times?)?|{_NORMAL}"),
     "signed": _title(
-        r"reals?|real(?:-valued)? (?:number|variable|constant|parameter)s?|possibly negative"
+        r"reals?|real(?:-valued)? (?:number|variable|constant|parameter)s?"
+        rf"|(?:{_NEGATIVE})(?: (?:real )?(?:constant|number|drift|value|integer|parameter)s?)?"
         rf"|(?:{_NORMAL})(?: distributed)?(?: random)?(?: variables?)?"
     ),
+    "vanishing": _title(
+        r"non-? ?negative(?: real)?(?: (?:constant|number|value|integer|parameter)s?)?"
+    ),
+    "variate": _title(rf"(?<!mean )(?<!average )(?<!expected )(?:{_VARIATE})"),
     "complex": _title(r"complex(?:-valued)?(?: (?:number|variable|root|argument|parameter)s?)?"),
     "size": _title(rf"(?:{_COUNT})(?: of| is)?|(?:room|space) for(?: at most| up to| only)?"),
     "function": _title(rf"functions?|{_FUNCTION}"),
@@ -62,7 +72,9 @@ _PREDICATES: dict[Sort, re.Pattern[str]] = {
         rf"{_RANDOM}|distributed|iid|stopping time"
         rf"|(?:exponential|poisson|geometric|binomial|bernoulli|uniform|erlang|{_NORMAL})\s*$"
     ),
-    "signed": _phrase(rf"reals?(?:-valued)?|{_NORMAL}|negative(?! exp| bin)|signed"),
+    "signed": _phrase(rf"reals?(?:-valued)?|{_NORMAL}|{_NEGATIVE}|signed"),
+    "vanishing": _phrase("non-? ?negative"),
+    "variate": _pattern(rf"^(?!.*\b(?:mean|average|expected)\b).*\b(?:{_VARIATE}|number)\b"),
     "complex": _phrase("complex(?:-valued)?"),
     "size": _phrase(r"capacity|population\s*$|(?:population|buffer|room) size"),
     "function": _phrase(rf"{_FUNCTION}|(?:generating|distribution|mass|characteristic) functions?"),
@@ -79,7 +91,12 @@ _HAS_A_LAW = _pattern(
     r"\s*(?:has|have|follows?)\s+(?:an?|the)\s+([\w -]{1,30}) (?:distribution|law)"
 )
 _ATTRIBUTE = _pattern(r"\b(?:rates?|mean|parameters?|probability|variance|at|in|state|class)\s*$")
-_UNSIGNED = _pattern(r"\b(?:positive|non-? ?negative)\b")
+_UNSIGNED = _pattern(r"\b(?:(?<!non-)(?<!non )positive|non-? ?negative)\b")
+_OF_ANY_SIGN = _pattern(
+    r"[\s,(]*real\s*(?:[,:;)]|and\b|$)|[^$;]{0,35}\b(?:(?:either|any|arbitrary) sign"
+    r"|less than zero|unit circle|(?:not necessarily|need not be) positive|possibly negative"
+    r"|(?<!not )(?:takes?|assumes?)(?: on)? negative)"
+)
 _IS_A_FUNCTION = _pattern(r"[\w\s-]{0,30}\bfunctions?\b(?!\s+of\b)")
 _IS_A_COUNT = _pattern(rf"\s*the (?:total )?(?:{_COUNT}|total number of (?:{_CUSTOMERS}))\b")
 _COUNTS = _pattern(
@@ -90,6 +107,8 @@ _RUNNING = _pattern(r"\b(?:probability|state|exactly|fraction of time)\b[^,;]*$"
 _OCCUPIED = _pattern(
     r"[^,;$]{0,35}\b(?:busy|idle|occupied|working|down|broken|failed|in use|active|remaining)\b"
 )
+_FIELDS = ("RR", "CC", "ZZ", "QQ")
+_OTHER_REALS = ("R", "Re", "IR", r"\R", r"\RR", r"\Reals", "cal(R)")
 _LAWS = _pattern(
     r"exp(?:onential)?|poi(?:s|ss|sson)?|po|geo(?:m|metric)?|bin(?:om|omial)?|ber(?:n|noulli)?"
     r"|u|unif(?:orm)?|cal\([un]\)|erl(?:ang)?|gamma|beta|pareto|weibull|ph|n|normal|gaussian"
@@ -102,6 +121,8 @@ def sorts_in_prose(words: Surroundings) -> set[Sort]:
     found = {sort for sort, title in _TITLES.items() if title.search(before)}
     if _UNSIGNED.search(before[-30:]):
         found.discard("signed")
+    if _OF_ANY_SIGN.match(after):
+        found.add("signed")
     if _COUNTS.match(after):
         found.add("size")
     if not _ATTRIBUTE.search(before):
@@ -140,7 +161,8 @@ def sorts_in_formula(sign: str, right: Sequence[Token]) -> set[Sort]:
             found.add("signed")
     elif sign == "in" and texts:
         field_name = texts[0].removeprefix("bold(").removesuffix(")")
-        is_field = field_name in ("RR", "CC", "ZZ") or texts[0] in ("bold(R)", "bold(C)")
+        is_field = field_name in _FIELDS or texts[0] in ("bold(R)", "bold(C)")
+        is_field |= "".join(texts).rstrip(".,") in _OTHER_REALS
         positive = bool({"+", ">", ">="}.intersection(texts[1:]))
         if "^" in texts and ("*" in texts[texts.index("^") + 2 :] or (is_field and not positive)):
             found.add("matrix")
@@ -158,6 +180,8 @@ class Mentions:
     signed: set[str] = field(default_factory=set)
     complex: set[str] = field(default_factory=set)
     sizes: set[str] = field(default_factory=set)
+    vanishing: set[str] = field(default_factory=set)
+    variates: set[str] = field(default_factory=set)
 
     def note(self, subjects: Iterable[Node], sorts: set[Sort]) -> None:
         for subject in subjects:
@@ -166,6 +190,10 @@ class Mentions:
             name = full_name(Name(subject.base, subject.subscripts))
             if "random" in sorts:
                 self.random.add(subject.base)
+            if "variate" in sorts:
+                self.variates.add(subject.base)
+            if "vanishing" in sorts:
+                self.vanishing.add(name)
             if "signed" in sorts or "complex" in sorts:
                 self.signed.add(name)
             if "complex" in sorts:

@@ -100,6 +100,8 @@ class PassageReader:
             random=frozenset(self.mentions.random),
             signed=frozenset(self.mentions.signed),
             complex=frozenset(self.mentions.complex),
+            vanishing=frozenset(self.mentions.vanishing),
+            variates=frozenset(self.mentions.variates),
             sizes=frozenset(self.mentions.sizes),
         )
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from symqueue.checking.argument.passages import Aside, Release, Role
-from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
-from symqueue.formula.tree import INFINITY, Chain, Name, Node, Number, Unknown, walk
+from symqueue.formula.tree import Chain, Name, Node, Number, Unknown
 from symqueue.readers.paper import words
+from symqueue.readers.paper.definitions import fitted, with_ranges
 from symqueue.readers.paper.mentions import Mentions, Surroundings, sorts_in_prose
 from symqueue.readers.paper.text.pieces import Math, Prose
 
@@ -151,8 +151,8 @@ class ProseReader:
                 role = "case" if in_heading else _role(before)
             for tree in trees:
                 if isinstance(tree, Chain) and not words.DENYING.search(before):
-                    fitted = _fitted(role, tree, before)
-                    if kept := _in_its_sentence(fitted, _around(text, position, position)):
+                    own = fitted(role, tree, before)
+                    if kept := _in_its_sentence(own, _around(text, position, position)):
                         typed = " ".join(piece.typed(0, len(piece.text)).split())
                         found.append(Aside(tree, kept, typed, piece.origin(0)))
             lone = trees[0] if len(trees) == 1 and isinstance(trees[0], Name | Unknown) else None
@@ -162,14 +162,14 @@ class ProseReader:
                 opened = len(found)
         for listed, surroundings in described(text):
             self._note([tree for each in listed for tree in trees_by_piece[id(each)]], surroundings)
-        return found
+        return with_ranges(found)
 
     def _note(self, trees: list[Node], surroundings: Surroundings) -> None:
         sorts = sorts_in_prose(surroundings) if trees else set()
         for tree in trees if sorts else ():
             match tree:
                 case Chain((subject, Number()), (">" | ">=",)):
-                    self.mentions.note([subject], sorts - {"signed"})
+                    self.mentions.note([subject], sorts - {"signed", "vanishing"})
                 case Chain((subject, *_)):
                     self.mentions.note([subject], sorts)
                 case _:
@@ -219,22 +219,3 @@ def _role(before: str) -> Role:
         return "mention"
     role = max(found, key=lambda each: found[each])
     return "case" if role == "condition" and "case" in found else role
-
-
-def _fitted(role: Role, tree: Chain, before: str) -> Role:
-    """ "Let r = 1" is a case and "let r = a/b" a definition; "where r < 1" is a condition."""
-    subject = tree.operands[0]
-    equation = tree.operators[0] in ("=", ":=")
-    named = (equation and isinstance(subject, Name | Unknown)) or tree.operators[0] == ":="
-    value = tree.operands[-1]
-    is_number = value == INFINITY or not any(isinstance(node, Name) for node in walk(value))
-    if role == "case" and named and not is_number:
-        supposed = re.search(r"\b(?:case|suppose|assum\w+|consider|caso)\b", before, re.IGNORECASE)
-        return "case" if supposed and isinstance(value, Name) else "definition"
-    if role == "definition" and named and is_number:
-        return (
-            "condition" if isinstance(subject, Name) and subject.base in INDEX_LETTERS else "case"
-        )
-    if role == "definition" and not named:
-        return "case"
-    return role

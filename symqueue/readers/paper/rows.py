@@ -29,6 +29,7 @@ from symqueue.formula.tree import (
     Unknown,
     walk,
 )
+from symqueue.readers.paper.branches import opposite
 from symqueue.readers.paper.clauses import Clause, Line, relation_places
 from symqueue.readers.paper.text.pieces import Math
 
@@ -111,7 +112,9 @@ class RowReader:
             restricts = is_hypothesis or all(
                 self._restricts(c, clause, found, others) for c in conditions
             )
-            if clause.kind == "condition" or (conditions and restricts):
+            if clause.kind == "condition" and clause.is_denied:
+                found.conditions.append(opposite(conditions) or verbatim(clause.tokens))
+            elif clause.kind == "condition" or (conditions and restricts):
                 found.conditions += [each for each in conditions if not isinstance(each, Name)]
             elif clause.kind == "where" and _related(clause):
                 wheres.append(replace(self.formula(clause, line), defines=True))

@@ -8,8 +8,8 @@ from symqueue.formula.syntax.paper.words import UNIT
 Connective = Literal["condition", "where", "remark", "therefore", "and"]
 
 _CONNECTIVES: dict[Connective, str] = {
-    "condition": "for if when whenever provided unless given assuming para si se pour für wenn"
-    " falls cuando quando per voor als для если при",
+    "condition": "for if when whenever provided unless except given assuming para si se pour für"
+    " wenn falls cuando quando per voor als для если при",
     "where": "where with here donde dónde onde où wobei mit con com avec dove waarbij где",
     "remark": "since because by using from as via due recall note see porque pues car weil",
     "therefore": "so hence thus therefore then i.e whence giving gives yields implies which iff"
@@ -37,6 +37,7 @@ RESTRICTING = _ending(
     "|für|wenn|falls|для|если|при"
 )
 DENYING = _ending("not|never|unless|cannot|whether|except|otherwise|false|nor|no")
+EXCEPTING = re.compile(r"\b(?:unless|except|not)\b", re.IGNORECASE)
 JOINING = re.compile(
     r"[\s,]*(?:and|but|y|et|und|e|и)?[\s,]*(?:all|each|every|any)?\s*", re.IGNORECASE
 )

@@ -20,8 +20,10 @@ from symqueue.algebra.unknowns import HOLE, Constant, Form, Opaque, as_variable,
 from symqueue.checking.argument.context.context import Context
 from symqueue.checking.argument.context.facts import Bindings, Fact, free_names, keys_in, matched
 from symqueue.checking.argument.meaning.scope import PaperScope
+from symqueue.checking.argument.meaning.signs import negative_names
 from symqueue.errors import SymqueueError, TooLarge
-from symqueue.formula.tree import Chain, Node
+from symqueue.formula.expression import name_tree, tree_of
+from symqueue.formula.tree import Chain, Name, Node, map_children
 
 _DEEPEST, _MOST_BOUNDS = 16, 6
 _IN_MIND = 6  # displays, after which a premise with an integral or a mean in it is not used
@@ -74,7 +76,9 @@ class View:
         """A scope for some trees, with the inequalities that bear on them as its facts."""
         scope = replace(self.context.scope(), knowledge=self)
         names = set().union(*map(free_names, (*trees, *self.conditions)))
-        counts = sorted(names & self.context.kinds.from_zero)
+        supposed = (*self.conditions, *(case.tree for case in self.context.cases_in_force))
+        negative = {name for tree in supposed for name in negative_names(tree)}
+        counts = sorted((names & self.context.kinds.from_zero) - negative)
         facts = Facts(Relation(of_variable(scope.kinds.symbol(name)), ">=") for name in counts)
         held, used = set(), dict(self.used)
         stated = [
@@ -148,6 +152,9 @@ class View:
         variable = as_variable(asked)
         if variable is None or variable in self._active or scope.depth > _DEEPEST:
             return asked
+        is_under_a_sum = type(variable) is Symbol and scope.local
+        if is_under_a_sum and (letters := self.indices_of(key_of(variable)) & scope.local.keys()):
+            return _as_a_family(variable, [scope.local[letter] for letter in sorted(letters)])
         if not (self.extra or self.context.by_key.get(f"={key_of(variable)}")):
             return asked
         if self._active or scope.local:
@@ -163,6 +170,14 @@ class View:
         self.used |= used
         return value
 
+    def indices_of(self, name: str) -> set[str]:
+        """The indices on which a plain name depends, as r does on i after r = a_i/b_i."""
+        for fact in self.context.about(name):
+            subject, value = fact.tree.operands
+            if not fact.head and fact.section.is_near and subject == name_tree(name):
+                return {*fact.generic} & free_names(value)
+        return set()
+
     def _looked_up(self, scope: PaperScope, variable: Variable) -> Value:
         asked, is_plain = of_variable(variable), type(variable) is Symbol
         for fact in self.rules(key_of(variable)):
@@ -170,8 +185,7 @@ class View:
             captured = {x: scope.local[x] for x in free_names(fact.head.body) if x in scope.local}
             captured = captured if is_plain else {}
             if not self.unfolds:  # y = t^2 makes y no constant under an integral over t
-                form = Form(f"{key_of(variable)}[{','.join(HOLE * len(captured))}]")
-                return unknown(form, captured.values()) if captured else asked
+                return _as_a_family(variable, [*captured.values()]) if captured else asked
             bindings = matched(fact.head.pattern, variable)
             if bindings is None or variable in fact.head.own:
                 continue
@@ -205,7 +219,7 @@ class View:
             is_equation = isinstance(condition, Chain) and condition.operators == ("=",)
             if truth is False or moves or is_equation:
                 return False
-            open_.append(condition)
+            open_.append(_at(condition, bindings))
         self.presumed |= dict.fromkeys(open_)
         return True
 
@@ -245,6 +259,25 @@ class View:
         return any(
             r.number > fact.number and r.head and r.head.pattern == fact.head.pattern for r in rules
         )
+
+
+def _as_a_family(variable: Variable, places: list[Value]) -> Value:
+    return unknown(Form(f"{key_of(variable)}[{','.join(HOLE * len(places))}]"), places)
+
+
+def _at(condition: Node, bindings: Bindings) -> Node:
+    """A fact's condition at the place where the fact is used, as far as symbols can spell that."""
+
+    def placed(node: Node) -> Node:
+        if isinstance(node, Name) and not node.subscripts and node.base in bindings:
+            value = bindings[node.base]
+            found = variables_of(value)
+            if all(type(each) is Symbol and each.name[0].isalpha() for each in found):
+                return tree_of(value)
+        changed: Node = map_children(node, placed)
+        return changed
+
+    return placed(condition)
 
 
 def _is_usable(condition: Condition) -> bool:

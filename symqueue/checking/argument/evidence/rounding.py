@@ -46,7 +46,9 @@ def as_rounded(
         low, high = (_corner(residual, radii, direction) for direction in (-1, 1))
     except SymqueueError:
         return "open"
-    if NO_FACTS.knows(low, "<=", slack) and NO_FACTS.knows(high, ">=", -slack):
+    # A half may round either way, but not both ways at once, as 0.31 = 0.32 would need.
+    tie = "=" if len(symbols_of(residual)) < 2 else ""
+    if NO_FACTS.knows(low, f"<{tie}", slack) and NO_FACTS.knows(high, f">{tie}", -slack):
         return "holds"
     return "fails" if _is_clear(residual, radii, slack) else "open"
 

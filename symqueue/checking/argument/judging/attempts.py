@@ -10,7 +10,12 @@ from symqueue.algebra.decide.signs import Facts
 from symqueue.algebra.rational import Symbol, Variable, all_variables, variables_of
 from symqueue.algebra.unknowns import key_of, leaves
 from symqueue.checking.argument.context.context import Context
-from symqueue.checking.argument.context.facts import Fact, free_names, keys_in, with_supports
+from symqueue.checking.argument.context.facts import (
+    Fact,
+    free_names,
+    keys_in,
+    with_supports,
+)
 from symqueue.checking.argument.context.reduction import Comparison, compare
 from symqueue.checking.argument.context.view import View
 from symqueue.checking.argument.findings import Finding, Reference

@@ -77,7 +77,7 @@ def _inlined(attempts: Attempts, tree: Node, used: dict[Fact, None]) -> Node:
         bound = {name for node in walk(tree) if isinstance(node, Binder) for name in node.names}
         names = {node for node in walk(tree) if isinstance(node, Name) and node.base not in bound}
         rules = [fact for name in names for fact in attempts.view.rules(full_name(name))[:1]]
-        rules = [f for f in rules if f.head and not f.conditions and not f.names & bound]
+        rules = [f for f in rules if f.head and not f.conditions]
         if not rules or not _is_plain(tree) or len(list(walk(tree))) > _LARGEST:
             break
         for fact in rules:
@@ -114,8 +114,10 @@ def as_a_claim(attempts: Attempts, is_stated: bool = False) -> Finding | None:
                 ranges.append(Binder((full_name(index),), domain))
     trees = [step, *conditions]
     names = {node for tree in trees for node in walk(tree) if isinstance(node, Name)} - {Name("e")}
+    running = {name for node in walk(step) if isinstance(node, Binder) for name in node.names}
     if (
         not all(map(_is_plain, trees))
+        or any(view.indices_of(full_name(name)) & running for name in names)
         or any(map(kinds.is_matrix, names))
         or kinds.complex & {name.base for name in names}
     ):

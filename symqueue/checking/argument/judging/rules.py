@@ -1,5 +1,6 @@
 """The order in which the rules are tried on one step."""
 
+from dataclasses import replace
 from itertools import islice
 
 from symqueue.algebra.calculus.linear import Run
@@ -19,7 +20,13 @@ from symqueue.checking.argument.evidence.slips import normal
 from symqueue.checking.argument.evidence.witnesses import is_evaluable, is_vague, samples
 from symqueue.checking.argument.findings import DEFINED, Finding
 from symqueue.checking.argument.judging import explanations, identities, solving, values
-from symqueue.checking.argument.judging.attempts import Attempts, coincidences, names_of, references
+from symqueue.checking.argument.judging.attempts import (
+    Attempts,
+    coincidences,
+    names_of,
+    references,
+)
+from symqueue.checking.argument.judging.conventions import conventions_in
 from symqueue.checking.argument.judging.inequalities import inequality
 from symqueue.checking.argument.judging.links import ORDERINGS, Ruling, is_literal
 from symqueue.checking.argument.judging.mistakes import Inquiry, inquiries
@@ -65,6 +72,9 @@ def ruling_on(attempts: Attempts, candidate: Fact) -> Ruling:
     if _has_impossible_conditions(attempts):
         return Ruling(Finding("undecided", "no values meet its conditions"))
     ruling = inequality(attempts) if link.sign in ORDERINGS else _equation(attempts, candidate)
+    if ruling.finding.verdict == "proved":
+        provided = (*ruling.finding.provided, *conventions_in(attempts, ruling.finding))
+        ruling = replace(ruling, finding=replace(ruling.finding, provided=provided))
     impossible = [fact for fact in attempts.context.impossible if fact.names & candidate.names]
     if (
         impossible

@@ -1,11 +1,16 @@
 """What kind of thing each name of a paper is: an index, a count, a random variable, a matrix."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass
 
 from symqueue.algebra.rational import Symbol
-from symqueue.checking.argument.meaning.signs import is_a_zero, signed_by_conditions, signed_names
+from symqueue.checking.argument.meaning.signs import (
+    is_a_zero,
+    signed_by_conditions,
+    signed_names,
+    vanishing_names,
+)
 from symqueue.checking.argument.passages import Paper
 from symqueue.formula.counts import likely_counts_in
 from symqueue.formula.names import GREEK
@@ -15,6 +20,7 @@ from symqueue.formula.tree import (
     Apply,
     Binder,
     Call,
+    Cases,
     Chain,
     Name,
     Node,
@@ -51,7 +57,7 @@ def key_of_name(node: Name | Unknown) -> Key:
 class Kinds:
     indices: frozenset[str] = INDEX_LETTERS  # in a subscript these are values, and no labels
     integers: frozenset[str] = frozenset()
-    from_zero: frozenset[str] = frozenset()  # the integers that may be 0
+    from_zero: frozenset[str] = frozenset()  # the names that may be 0, and are not negative
     signed: frozenset[str] = frozenset()
     random: frozenset[Key] = frozenset()
     matrices: frozenset[str] = frozenset()
@@ -86,14 +92,17 @@ def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
     exponents: set[str] = set()
     floored: set[str] = set()
     running: set[str] = set()
+    vanishing = set(paper.vanishing)
+    trees = list(trees)
     for tree in trees:
         named = set(signed_names(tree))
         signed |= named
+        vanishing.update(vanishing_names(tree))
         if not is_a_zero(tree):
             ranged |= named
         counts.update(full_name(name) for name in _counts(tree) if isinstance(name, Name))
         for node in walk(tree):
-            random.update(_random_names(node))
+            random.update(_random_names(node, paper.variates))
             found.update(_matrices(node))
             signed.update(_real_names(node))
             match node:
@@ -107,12 +116,13 @@ def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
                     exponents.update(_plain_names([exponent]))
                 case Apply("floor" | "ceil", arguments):
                     floored.update(_plain_names(arguments))
+    random.update([key for tree in trees for key in _made_random(tree, random)])
     counts = {name for name in counts - (floored - INDEX_LETTERS) if name not in GREEK}
     whole = counts | (INDEX_LETTERS & (scripts | exponents))
     return Kinds(
         frozenset(indices | counts | {x for x in scripts & exponents if x in "cKMNs"}),
         frozenset(whole),
-        frozenset(INDEX_LETTERS & scripts),
+        frozenset((INDEX_LETTERS & scripts) | (vanishing - signed)),
         frozenset(signed),
         frozenset(random),
         frozenset(found),
@@ -166,8 +176,23 @@ def _outer_names(node: Node) -> Iterator[Name | Unknown]:
             yield from _outer_names(child)
 
 
-def _random_names(node: Node) -> Iterator[Key]:
-    """The capitals under an expectation or a probability; failing those, whatever stands there."""
+def _made_random(tree: Node, random: Set[Key]) -> Iterator[Key]:
+    """The y of y = X^2, where X is a random variable."""
+    match tree:
+        case Chain((Name(base, ()), value), ("=" | ":=",)) if not isinstance(value, Name):
+            parts = list(walk(value))
+            is_plain = base not in INDEX_LETTERS and letter_of(base) not in _PARAMETERS
+            if is_plain and not any(isinstance(part, Cases | Over | Unknown) for part in parts):
+                is_random = any(key_of_name(part) in random for part in _outer_names(value))
+                yield from [Key(base, False)] if is_random else []
+
+
+def _random_names(node: Node, variates: Set[str]) -> Iterator[Key]:
+    """The capitals under an expectation or a probability; failing those, whatever stands there.
+
+    So are the `variates` there, which the prose calls times or counts. A lone letter such as a
+    is a constant in E[a] and Var(a), and in no other moment of its own.
+    """
     if isinstance(node, Chain) and node.operators[0] == "~":
         inside: tuple[Node, ...] = node.operands[:1]
     elif isinstance(node, Call) and node.base in (*MOMENTS, "Prob"):
@@ -181,4 +206,7 @@ def _random_names(node: Node) -> Iterator[Key]:
         if is_event and not capitals:
             names = list(_outer_names(next(children(argument))))
         others = [name for name in names if letter_of(name.base) not in _PARAMETERS]
-        yield from map(key_of_name, capitals or others)
+        is_lone = isinstance(argument, Name) and not argument.subscripts
+        may_be_constant = is_event or (is_lone and isinstance(node, Call))
+        yield from map(key_of_name, capitals or others or ([] if may_be_constant else names))
+        yield from (key_of_name(name) for name in names if name.base in variates and not is_event)

@@ -349,6 +349,8 @@ class PaperScope(Scope):
         )
 
     def _chance(self, node: Call) -> Value:
+        if node.base == "Prob" and any(map(self._has_no_plain_opposite, walk(node))):
+            return self._structure(node, "operator")
         scripts = tuple(map(self.argument, node.arguments[: node.subscripted]))
         measure = chance.Measure(self.kinds, scripts, self.known)
         inside = [self.scalar(each) for each in node.arguments[node.subscripted : node.given]]
@@ -364,6 +366,15 @@ class PaperScope(Scope):
             ):
                 return measure.covariance(first, second, given)
         return self._structure(node)
+
+    def _has_no_plain_opposite(self, event: Node) -> bool:
+        """Whether a comparison is of vectors, or goes on in words such as "for all n"."""
+        if not isinstance(event, Chain) or "=" in event.operators:
+            return False
+        factors = (x for side in event.operands if isinstance(side, Mul) for x in side.factors)
+        return any(isinstance(factor, Text) for factor in factors) or any(
+            isinstance(side, Name) and self.kinds.is_matrix(side) for side in event.operands
+        )
 
     def _cases(self, node: Cases) -> Value:
         for value, condition in zip(node.values, [*node.conditions, None], strict=False):

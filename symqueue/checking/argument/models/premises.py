@@ -17,6 +17,7 @@ from symqueue.checking.argument.models.terms.relations import is_about_sets, par
 from symqueue.checking.argument.models.terms.rules import is_numeric
 from symqueue.checking.argument.models.terms.settings import can_be_set, without_limit
 from symqueue.checking.argument.passages import Row
+from symqueue.formula.expression import name_tree
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.syntax.dots import DOTS
@@ -27,6 +28,7 @@ from symqueue.formula.tree import (
     Chain,
     Name,
     Node,
+    Number,
     Unknown,
     Vector,
     swap,
@@ -71,6 +73,7 @@ class Premises:
         for saying in heard.sayings:
             self._take_saying(saying)
         self.fallbacks += reasons
+        self._state_signs()
         labels = sorted(self.indices - self.counts)
         if labels[1:] and doubts.says_distinct(heard.prose[-2:]):
             small = tuple(Name(name) for name in labels if name.islower())
@@ -80,6 +83,15 @@ class Premises:
         self.step = self.with_limits(self.step)
         for group in (self.in_force, self.fallbacks, self.nearby):
             group[:] = [x._replace(trees=tuple(map(self._limited, x.trees))) for x in group]
+
+    def _state_signs(self) -> None:
+        """A letter that the prose lets be negative is taken as positive, as the verdict says."""
+        bounded = self._free(*(tree for premise in self.in_force for tree in premise.trees))
+        paper = self.definitions.paper
+        for name in sorted((self.letters - self.indices) & (paper.signed | paper.vanishing)):
+            if name not in bounded:
+                positive = Chain((name_tree(name), Number("0")), (">",))
+                self.add(positive, positive)
 
     def with_limits(self, step: Chain) -> Chain:
         """The step with infinity for the sizes that are so here."""

@@ -31,6 +31,7 @@ _MARKED = re.compile(r"(?:star|tilde)\(.*|.*'")
 _FUNCTION_LETTER = re.compile(r"(?:\w+\()*[A-Zfgh][)']*")
 _TRANSPOSED = ([r"\top"], [r"\intercal"], ["bold(T)"], [r"\dagger"])
 _MARKS = (r"\infty", "+", "-", r"\#", r"\circ", r"\pm", r"\bullet", r"\uparrow", "->")
+_SYSTEM = re.compile(r"[A-Z]\S*/[A-Z]\S*/\S+|[A-Z]{2,}")
 _PREFIXES = ("*", r"\otimes", r"\circ", r"\star", "<", ">", "<=", ">=")
 
 
@@ -44,6 +45,14 @@ def verbatim(tokens: Sequence[Token]) -> Node:
 def is_word(base: str) -> bool:
     """Whether a name is a word, such as Poisson, and not a letter with decorations."""
     return base.isalpha() and len(base) > 1 and base not in GREEK
+
+
+def _as_one_word(script: list[Token]) -> list[Token]:
+    """A script that names a system, such as M/G/1 or PS, as one word. Any other stays."""
+    text = "".join(token.text for token in script)
+    if not _SYSTEM.fullmatch(text):
+        return script
+    return [script[0]._replace(text="".join(filter(str.isalnum, text)), kind="word")]
 
 
 class NameReader(Parser):
@@ -146,7 +155,9 @@ class NameReader(Parser):
                 name = replace(name, base=name.base + "'")
                 continue
             if sign.text == "_":
-                below += self._indices(letter, self._script())
+                script = self._script()
+                has_slash = any(token.text == "/" for token in script)
+                below += self._indices(letter, _as_one_word(script) if has_slash else script)
                 continue
             script = self._script()
             texts = [token.text for token in script]
@@ -157,6 +168,7 @@ class NameReader(Parser):
             elif texts in _TRANSPOSED or (texts == ["T"] and letter not in (*GREEK, "e", "z")):
                 transposed = True
             elif self._is_label(letter, script):
+                script = _as_one_word(script)
                 inside = script[1:-1] if texts[:: len(texts)] == ["("] else script
                 above += (Apply("above", tuple(map(self.anything, self.listed(inside, ",")))),)
             elif exponent is None:
@@ -187,7 +199,9 @@ class NameReader(Parser):
         capital = base.rstrip(")")[-1].isupper()
         if texts[0] == "(" and group_end(script, 0) == len(script):
             return capital or base in self.usage.labelled or self.tokens.sign() == "("
-        if capital and texts in (["c"], ["C"], ["0"]):
+        if capital and (texts in (["c"], ["C"], ["0"], ["1"]) or _as_one_word(script) != script):
+            return True
+        if base == "pi" and texts == ["0"]:
             return True
         if capital and base in self.usage.labelled:
             return texts not in (["2"], ["-", "1"])
@@ -278,10 +292,19 @@ class NameReader(Parser):
         return Call(name.base, name.subscripts + arguments, None, count, bar, at=name.at)
 
     def _raises_its_argument(self) -> bool:
-        """Whether E(X - m)^2 is the mean of a square. For a sum, that is the other reading."""
-        if self.tokens.sign() != "(" or self.tokens.sign(len(self.ahead()) + 2) != "^":
+        """Whether E(X - m)^2 is the mean of a square. For a sum, that is the other reading.
+
+        In square brackets it is so only for a positive part, and for a distance from a mean.
+        """
+        opening = self.tokens.sign()
+        if opening not in ("(", "[") or self.tokens.sign(len(self.ahead()) + 2) != "^":
             return False
         signs = {token.text for token in outermost(self.ahead())}
+        script = len(self.ahead()) + 3
+        if self.tokens.sign(script + (self.tokens.sign(script) == "{")) == "+":
+            return "|" not in signs
+        if opening == "[" and not signs & {"E", "EE"}:
+            return False
         return "|" not in signs and bool(signs & {"+", "-"}) and ("-" in signs) != self.loose_slash
 
     def _inside_brackets(self) -> tuple[tuple[Node, ...], int | None]:

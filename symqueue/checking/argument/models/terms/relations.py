@@ -3,8 +3,20 @@
 from collections.abc import Iterator
 from itertools import combinations
 
+from symqueue.checking.argument.meaning.signs import is_from_zero
 from symqueue.checking.argument.models.terms.names import is_set
-from symqueue.formula.tree import Apply, Chain, Name, Node, SetOf, Vector, walk
+from symqueue.formula.tree import (
+    INFINITY,
+    Apply,
+    Chain,
+    Name,
+    Neg,
+    Node,
+    Number,
+    SetOf,
+    Vector,
+    walk,
+)
 
 _OF_SETS = {"in", "notin", "subset", "subseteq"}
 _NUMBER_SETS = ("NN", "ZZ", "RR", "bold(N)", "bold(Z)", "bold(R)")
@@ -44,6 +56,15 @@ def picks_a_case(tree: Node) -> bool:
     return isinstance(tree.operands[-1], SetOf) or not is_set(tree.operands[-1])
 
 
+def _floors(subject: Node, numbers: Name) -> Iterator[Node]:
+    """The lower bounds that a set such as R or R_+ gives its members, unless they are positive."""
+    for name in subject.entries if isinstance(subject, Vector) else (subject,):
+        if is_from_zero(numbers):
+            yield Chain((name, Number("0")), (">=",))
+        elif not numbers.subscripts and "N" not in numbers.base:
+            yield Chain((name, Neg(INFINITY)), (">",))
+
+
 def parts_of(condition: Node) -> Iterator[Node]:
     """A condition as simple relations. In i ≠ j ≠ k all differ, and R ∪ {q} adds a new member."""
     if not isinstance(condition, Chain):
@@ -55,6 +76,7 @@ def parts_of(condition: Node) -> Iterator[Node]:
         return
     for left, sign, right in zip(sides, signs, sides[1:], strict=False):
         if sign == "in" and isinstance(right, Name) and right.base in _NUMBER_SETS:
+            yield from _floors(left, right)
             continue
         is_list = sign == "in" and isinstance(left, Vector) and right != Name("space")
         for subject in left.entries if is_list and isinstance(left, Vector) else (left,):

@@ -1,0 +1,111 @@
+"""Equations in running text: which are cases and no definitions, and the range of each."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from symqueue.checking.argument.passages import Aside, Release, Role
+from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
+from symqueue.formula.tree import INFINITY, Chain, Div, Mul, Name, Node, Number, Unknown, walk
+
+_SUPPOSED = re.compile(r"\b(?:case|suppose|assum\w+|consider|caso)\b", re.IGNORECASE)
+_RATES = ("lambda", "mu")
+
+
+def fitted(role: Role, tree: Chain, before: str) -> Role:
+    """The role for a relation's form: "let r = a/b" defines, and "let r = 1" is a case."""
+    subject, value = tree.operands[0], tree.operands[-1]
+    equation = tree.operators[0] in ("=", ":=")
+    named = (equation and isinstance(subject, Name | Unknown)) or tree.operators[0] == ":="
+    is_number = value == INFINITY or not any(isinstance(node, Name) for node in walk(value))
+    if role == "case" and named and not is_number:
+        is_special = tree.operators[0] == "=" and _is_a_special_value(subject, value)
+        is_supposed = _SUPPOSED.search(before) and isinstance(value, Name)
+        return "case" if is_special or is_supposed else "definition"
+    if role == "definition" and named and is_number:
+        is_an_index = isinstance(subject, Name) and subject.base in INDEX_LETTERS
+        return "condition" if is_an_index else "case"
+    if role == "definition" and not named:
+        return "case"
+    return role
+
+
+def _is_a_special_value(subject: Node, value: Node) -> bool:
+    """Whether an equation is like K = c, b = a/2 or λ = cμ, which nobody needs for brevity."""
+    if not isinstance(subject, Name) or _slots(subject):
+        return False
+    factors = _factors(value)
+    names = [factor for factor in factors if isinstance(factor, Name) and not _slots(factor)]
+    if any(not isinstance(factor, Number) and factor not in names for factor in factors):
+        return False
+    letters = [name.base for name in names]
+    is_of_rates = subject.base in _RATES and any(letter in _RATES for letter in letters)
+    return len(names) == 1 or (is_of_rates and "rho" not in letters)
+
+
+def _factors(value: Node) -> list[Node]:
+    match value:
+        case Mul(parts):
+            return [factor for part in parts for factor in _factors(part)]
+        case Div(above, Number()):
+            return _factors(above)
+    return [value]
+
+
+def _slots(head: Node) -> set[Node]:
+    """The letters for which a name is a family or a function: the n of a_n, the t of F(t)."""
+    below = head.subscripts if isinstance(head, Name | Unknown) else ()
+    letters = {Name(letter) for letter in INDEX_LETTERS}
+    found: set[Node] = {node for place in below for node in walk(place) if node in letters}
+    arguments = head.arguments if isinstance(head, Unknown) else ()
+    return found | {node for place in arguments for node in walk(place) if isinstance(node, Name)}
+
+
+def _slots_of(aside: Aside | Release) -> set[Node]:
+    match aside:
+        case Aside(Chain((head, *_), ("=" | ":=", *_))):
+            return _slots(head)
+    return set()
+
+
+def _is_a_range(aside: Aside | Release, slots: set[Node]) -> bool:
+    """Whether a relation restricts some letters, and says nothing of a member of their family."""
+    if not isinstance(aside, Aside):
+        return False
+    nodes = list(walk(aside.tree))
+    return bool(slots.intersection(nodes)) and not any(map(_slots, nodes))
+
+
+def with_ranges(said: Sequence[Aside | Release]) -> list[Aside | Release]:
+    """Some relations, with each formula for a family given the conditions that follow it.
+
+    A sentence that defines a family piece by piece leaves none of those conditions in force.
+    """
+    found: list[Aside | Release] = []
+    ranges: list[Aside] = []  # of the last formula
+    first: Aside | None = None  # the sentence's first formula that has a range
+    is_piecewise = False
+    for aside in [*said, Release()]:
+        last = found[-1] if found else Release()
+        if isinstance(aside, Aside) and _is_a_range(aside, _slots_of(last)):
+            assert isinstance(last, Aside)
+            found[-1] = replace(last, conditions=(*last.conditions, aside.tree))
+            ranges.append(replace(aside, role="condition"))
+            first = first or last
+            continue
+        if first and isinstance(aside, Aside) and _base_of(aside) == _base_of(first):
+            aside, is_piecewise = replace(aside, role=first.role), True
+        else:
+            found += [] if is_piecewise else ranges
+            first, is_piecewise = None, False
+        ranges = []
+        found.append(aside)
+    return found[:-1]
+
+
+def _base_of(aside: Aside) -> str | None:
+    """The name of the family, one or all of whose members an equation gives a value."""
+    match aside.tree:
+        case Chain((Name(base) | Unknown(base), *_), ("=" | ":=", *_)):
+            return base
+    return None

@@ -1,0 +1,74 @@
+"""What the words of a paper make of its formulas, where a careless reading would prove a slip."""
+
+import pytest
+
+import symqueue as sq
+from symqueue.formula.spelling import plain
+
+RATES = r"Let $\mu_n = n\mu$ for $n \le c$ and $\mu_n = c\mu$ for $n > c$. "
+BALANCED = r"Case 1: $\lambda = c\mu$. \[ \lambda/\mu = c \] "
+RATIO = r" \[ \frac{\lambda}{\lambda+\mu} = \frac{c}{c+1} \]"
+
+
+def in_model(name):
+    return f"% symqueue: model = {name}\n"
+
+
+@pytest.fixture
+def rows_of(tmp_path):
+    def check(text):
+        (tmp_path / "paper.tex").write_text(text)
+        return sq.check_file(tmp_path / "paper.tex")
+
+    return check
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        RATES + r"For $n > c$, \[ \prod_{k=1}^n \mu_k = n! \mu^n \]",
+        RATES + r"\[ v = \mu_{c+1} = (c+1)\mu \]",
+        r"For $n \le c$, let $\mu_n = n\mu$. \[ \prod_{n=1}^K \mu_n = K! \mu^K \]",
+        r"Let $q_n = r^n$, $0 \le n \le K$. \[ \sum_{n=0}^\infty q_n = \frac{1}{1-r} \]",
+        r"Let $p_{ij} = a$ for $i \ne j$. \[ p_{11} + p_{12} = 2a \]",
+        BALANCED + r"Case 2: $\lambda < c\mu$." + RATIO,
+        BALANCED + "In general," + RATIO,
+        r"\begin{lemma} Let $b = a$. \end{lemma} \[ (a+b)^2 = 2a^2 + 2b^2 \]",
+        r"\[ \min(a, b) = a \quad \text{unless } a < b \]",
+        r"\[ \sum_{n=0}^K \rho^n = K + 1 \quad \text{except when } \rho = 1 \]",
+        r"\[ v = E[b^2] = E[b]^2 \]",
+        r"Let $\sigma$ be the service time. \[ v = Var(W + \sigma) = Var(W) \]",
+        r"Let $y = X^2$. \[ v = E[Xy] = y E[X] \]",
+        r"\[ v = E[X-a]^+ = (E[X]-a)^+ \]",
+        r"\[ v = E[X - E[X]]^2 = 0 \]",
+        r"\[ v = P(X_n \ge k \text{ for all } n) + P(X_n < k \text{ for all } n) = 1 \]",
+        r"\[ E[W_{M/M/c}] = E[W_{G/G/c}] \]",
+        r"\[ v = W^{PS} - W^{SP} = 0 \]",
+        r"\[ \sum_{k=0}^n m = (n+1) m, \] where $m = \min(k, c)$.",
+        r"Let $r = \lambda_i/\mu_i$. \[ \prod_{i=1}^n r = r^n \]",
+        r"\[ 0.31 = 0.32 \]",
+    ],
+)
+def test_a_slip_is_not_proved(rows_of, text):
+    """It may be refuted, or be taken for a premise or a definition."""
+    assert "proved" not in [row.verdict for row in rows_of(text)[-1:]]
+
+
+@pytest.mark.parametrize(
+    ("text", "provided"),
+    [
+        (RATES + r"\[ v = \mu_{c+1} = c\mu \]", []),
+        (r"Let $F(t) = t^2$ for $t \ge 1$. \[ v = F(2a) = 4a^2 \]", ["2*a >= 1"]),
+        (BALANCED + RATIO, ["lambda = c*mu"]),
+        (r"\[ v = \min(n, c) = c \quad \text{unless } n < c \]", []),
+        (r"\[ v = E[a] = a \]", []),
+        (r"\[ \sqrt{x^2} = x \]", ["x > 0"]),
+        (r"\[ \frac{\mu}{\mu + s} < 1 \]", ["s > 0"]),
+        (r"\[ B = a^c/c! \] \[ c^2 \ge c \]", ["c in ZZ", "c > 0"]),
+        (in_model("M/M/1/K") + r"Let $\lambda = \mu$. \[ L = K/2 \]", ["lambda = mu"]),
+        (in_model("M/M/1") + r"Let $s$ be real. \[ E[e^{-sW}] \le 1 \]", ["s > 0", "lambda < mu"]),
+    ],
+)
+def test_a_proof_names_what_it_rests_on(rows_of, text, provided):
+    row = rows_of(text)[-1]
+    assert (row.verdict, list(map(plain, row.assumed))) == ("proved", provided)
