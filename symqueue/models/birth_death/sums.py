@@ -16,7 +16,7 @@ from symqueue.algebra.conditions import Condition, Relation, Unsettled, all_of, 
 from symqueue.algebra.decide.signs import Facts
 from symqueue.algebra.rational import Symbol, Value, all_variables, tidy, total
 from symqueue.errors import NeedsNumber
-from symqueue.limits import within
+from symqueue.limits import spend, within
 from symqueue.models.birth_death.rates import Counts, Line, Process
 from symqueue.models.birth_death.stretches import Periodic, stretches
 
@@ -29,6 +29,7 @@ _serials = itertools.count()
 def _steps(low: Value, high: Value) -> range:
     count = tidy(high - low + 1)
     within("terms", count, "the length of a sum over states")
+    spend(max(count, 0) // 4)
     return range(count)
 
 
