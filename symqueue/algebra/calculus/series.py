@@ -134,6 +134,26 @@ def pieces(term: Value, index: Symbol) -> dict[Value, Value]:
     }
 
 
+def without_vanishing_pieces(term: Value, index: Symbol, facts: Facts) -> Value:
+    """A term whose series diverges wherever that of one of its geometric pieces does.
+
+    A piece may vanish, as (1 - ρ)ρ^k does at ρ = 1, or cancel another with the same ratio. Where
+    the facts leave that open, `Unsettled` is raised.
+    """
+    ratios: list[Value] = []
+    for shape, polynomial in pieces(term, index).items():
+        ratio = divide(substitute(shape, {index: of_variable(index) + 1}, facts), shape)
+        if _depends(ratio, index) or (facts.knows(ratio, "<", 1) and facts.knows(ratio, ">", -1)):
+            continue
+        if all(facts.compare(each, "=") for each in coefficients(polynomial, index).values()):
+            term = tidy(term - polynomial * shape)
+        elif any(facts.compare(ratio, "=", other) for other in ratios):
+            raise NeedsNumber("the terms of this infinite sum may cancel")
+        else:
+            ratios.append(ratio)
+    return term
+
+
 def _piece_sum(
     polynomial: Value,
     shape: Value,

@@ -63,7 +63,7 @@ def _beside_infinity(scope: "Scope", node: Node, below: bool) -> Condition:
     """To say that a sum is below infinity is to claim that it converges, not to presume it."""
     if not below:
         raise Unreadable("beside infinity, only < is read; to deny it, write not (... < infinity)")
-    inner = scope.fresh()
+    inner = scope.fresh(asks_convergence=scope.checking)
     try:
         inner.number(node)
     except Diverges:
@@ -120,7 +120,8 @@ def _is_member(scope: "Scope", value: Value, domain: Node) -> Condition:
     ):
         low, high = domain.arguments
         below = high == INFINITY or scope.facts.compare(value, "<=", scope.number(high))
-        return all_of([scope.facts.compare(value, ">=", scope.number(low)), below])
+        above = low == Neg(INFINITY) or scope.facts.compare(value, ">=", scope.number(low))
+        return all_of([above, below])
     members = as_set(scope.evaluate(domain))
     if is_scalar(value) and not isinstance(value, int):
         return any_of(

@@ -11,6 +11,7 @@ from flint import fmpq
 
 from symqueue.algebra import functions
 from symqueue.algebra.calculus.ranges import has_index, product_of, sum_of
+from symqueue.algebra.calculus.series import without_vanishing_pieces
 from symqueue.algebra.conditions import Condition, all_of, any_of, is_condition, negate, relations
 from symqueue.algebra.decide.signs import NO_FACTS, Facts, is_integer
 from symqueue.algebra.fields import EXACT, Field
@@ -23,6 +24,7 @@ from symqueue.algebra.rational import (
     symbols_of,
     tidy,
 )
+from symqueue.algebra.unknowns import as_variable
 from symqueue.errors import (
     Diverges,
     Inadmissible,
@@ -117,6 +119,7 @@ class Scope:
     facts: Facts = NO_FACTS
     checking: bool = False  # a claim is being judged, so no one member may stand for a family
     at_poles: bool = False  # split where a model's closed form is 0/0, for it has a value there
+    asks_convergence: bool = False  # the provisos of an infinite sum must also be necessary
     in_model: bool = False  # in a model's own field, where a new name is a parameter
     indices: Mapping[str, Value] = attribute(default_factory=dict)  # seen by definitions too
     local: Mapping[str, Value] = attribute(default_factory=dict)  # arguments, indices of sums
@@ -366,7 +369,14 @@ class Scope:
                 return inner.number(replace(node, binders=tuple(rest)))
             if node.condition and not inner.condition(node.condition):
                 return int(node.operation == "prod")
-            return inner.number(node.body)
+            value = inner.number(node.body)
+            if (
+                self.asks_convergence
+                and high is None
+                and isinstance(k := as_variable(index), Symbol)
+            ):
+                return without_vanishing_pieces(value, k, facts) if has_index(index) else value
+            return value
 
         if node.operation == "prod":
             return product_of(term, low, high, self.facts)
