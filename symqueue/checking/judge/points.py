@@ -234,7 +234,7 @@ def smallest(goal: Node, found: Trial, region: Region, budget: int) -> Trial:
             return trial
     for symbol in symbols[: budget // 8]:
         current = found.values
-        if not is_number(current[symbol]):
+        if symbol not in current or not is_number(current[symbol]):  # x_3 is gone once n is 2
             continue
         simpler = ({**current, symbol: value} for value in _simpler(fmpq(current[symbol])))
         found = next(filter(fails_alike, try_values(goal, found.instance, region, simpler)), found)
