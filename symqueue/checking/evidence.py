@@ -11,6 +11,7 @@ from symqueue.algebra.decide.roots import region
 from symqueue.algebra.decide.signs import Facts
 from symqueue.algebra.rational import Symbol, Value, is_number, symbols_of
 from symqueue.checking.claims import Result
+from symqueue.checking.domain.constants import unvaried
 from symqueue.checking.domain.definitions import equation_for_a_name
 from symqueue.checking.domain.goals import steps_of
 from symqueue.checking.domain.records import Domain, SymbolDomain
@@ -18,7 +19,7 @@ from symqueue.checking.judge.judging import Judge, Outcome, Refuted
 from symqueue.checking.judge.narrowing import never_holds
 from symqueue.checking.judge.proofs import ARITHMETIC, Proof
 from symqueue.errors import Inadmissible, SymqueueError, Undefined
-from symqueue.formula.counts import looks_whole
+from symqueue.formula.counts import looks_whole, reals_in
 from symqueue.formula.evaluation import comparing
 from symqueue.formula.evaluation.values import is_scalar
 from symqueue.formula.expression import tree_of
@@ -59,7 +60,8 @@ def _values_of(symbol: Symbol, judges: Sequence[Judge]) -> SymbolDomain:
 def _narrowings(judges: Sequence[Judge]) -> Iterator[str]:
     """What the reader of a verdict must know at once: that the conditions leave little."""
     for judge in (judge for judge in judges if judge.domain.is_stated):
-        if forced := [*filter(_fixes_a_value, judge.domain.definitions), *judge.forced()]:
+        fixed = [*filter(_fixes_a_value, judge.domain.definitions), *_unvaried(judge.domain)]
+        if forced := list(dict.fromkeys([*fixed, *judge.forced()])):
             yield f"only where {' and '.join(map(plain, forced))}"
         if whole := [name for name in judge.sizes if _looks_real(judge.domain, name)]:
             yield f"for whole {' and '.join(whole)}"
@@ -67,14 +69,23 @@ def _narrowings(judges: Sequence[Judge]) -> Iterator[str]:
             yield f"but no values meet {plain(hypothesis)}"
 
 
+def _unvaried(domain: Domain) -> Iterator[Node]:
+    """The values of the names that have a number, and that a condition puts a bound on."""
+    ranged = {name for binder in domain.ranges for name in binder.names}
+    for restriction in domain.restrictions:
+        if restriction.is_stated and not equation_for_a_name(restriction.tree):
+            yield from unvaried(restriction.tree, domain.namespace, ranged)
+
+
 def _looks_real(domain: Domain, name: str) -> bool:
-    """Whether only its place makes a symbol whole, and its letter or its range suggests reals."""
+    """Whether only its place makes a symbol whole, and its letter, range or use suggests reals."""
     symbol = domain.symbols[name]
     intervals = (x for x in domain.conditions if isinstance(x, Chain) and x.is_interval)
     is_declared_real = symbol.sign == "real" and symbol.named_by is None
     return symbol.whole == "place" and (
         not looks_whole(name)
         or is_declared_real
+        or any(name == plain(x) for goal in domain.goals for x in reals_in(goal.node))
         or any(plain(interval.operands[1]) == name for interval in intervals)
     )
 

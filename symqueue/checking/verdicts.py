@@ -17,6 +17,7 @@ from symqueue.checking.reading.alternatives import (
     weaker_readings,
     with_circle_constant,
 )
+from symqueue.checking.reading.capitals import doubtful_capitals
 from symqueue.checking.reading.statements import namespace_of, read_claim
 from symqueue.checking.repair.search import find_repair
 from symqueue.errors import SymqueueError, located
@@ -77,9 +78,13 @@ def _in_the_open(
     if result.verdict == "refuted":
         alternatives = weaker_readings(claim, reading, domains, space, names)
     else:
-        alternatives = stronger_readings(reading, domains, space, names)
+        alternatives = stronger_readings(claim, reading, domains, space, names)
     for alternative in alternatives:
         result = _beside(result, alternative, sampler)
+    capitals = dict.fromkeys(x for each in reading.whole for x in doubtful_capitals(each, space))
+    if capitals:
+        choice = f"with {' and '.join(capitals)} constant"
+        result = replace(result, qualifiers=(*result.qualifiers, choice))
     return replace(result, remarks=(*result.remarks, *factor_remarks(reading, space)))
 
 

@@ -6,6 +6,7 @@ from symqueue.formula.names import GREEK
 from symqueue.formula.tree import (
     Add,
     Apply,
+    Binder,
     Call,
     Chain,
     Mul,
@@ -22,6 +23,7 @@ from symqueue.formula.tree import (
 INDEX_LETTERS = frozenset(["i", "j", "k", "l", "ell", "m", "n"])
 FAMILY_LETTERS = INDEX_LETTERS | {"r", "s"}  # as subscripts, these stand for any member
 REAL_LETTERS = frozenset(["lambda", "mu", "rho", "epsilon", "alpha", "beta", "t", "x", "y"])
+_REAL_CAPITALS = frozenset("ATUVWXYZ")
 _COUNTS = frozenset(map(Name, "ijklmnKMN"))
 
 
@@ -30,6 +32,16 @@ def looks_whole(name: str) -> bool:
     letter = name.partition("_")[0].rstrip("'")
     is_word = len(letter) > 1 and letter not in GREEK
     return is_word or letter.isupper() or letter in FAMILY_LETTERS | {"c"}
+
+
+def reals_in(node: Node) -> Iterator[Node]:
+    """The names that are used as a real number would be: rounded alone, or as T in Σ_{k > T}."""
+    for part in walk(node):
+        if isinstance(part, Apply) and part.function in ("floor", "ceil", "round"):
+            yield from _whole_combination(part.arguments[0])
+        if isinstance(part, Binder) and part.bounds:
+            names = (x for x in _plain_names(part.domain) if isinstance(x, Name))
+            yield from (name for name in names if name.base in _REAL_CAPITALS)
 
 
 def counts_in(node: Node) -> Iterator[Node]:

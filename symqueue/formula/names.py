@@ -59,6 +59,14 @@ def canonical(identifier: str) -> str:
     return f"{match[1]}_{match[2]}" if match else identifier
 
 
+_LETTER = re.compile("|".join([*sorted(GREEK, key=len, reverse=True), "."]))
+
+
+def letters_of(word: str) -> list[str]:
+    """The letters and digits that stand side by side in a subscript: k and ell in p_{k\\ell}."""
+    return _LETTER.findall(word)
+
+
 def split_names(text: str) -> list[str]:
     """The names in a list with commas or spaces; those of mu_{1,2} part nothing."""
     return re.split(r"[,\s]+(?![^{]*\})", text)

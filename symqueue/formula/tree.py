@@ -79,10 +79,14 @@ class Unknown(Node):
 
 @dataclass(frozen=True)
 class Apply(Node):
-    """A built-in function or constant, such as factorial, max, union, range or infinity."""
+    """A built-in function or constant, such as factorial, max, union, range or infinity.
+
+    With `may_be_a_label` it is a positive or negative part that was written as x^+ or x^-.
+    """
 
     function: str
     arguments: tuple[Node, ...] = ()
+    may_be_a_label: bool = field(default=False, compare=False, repr=False, kw_only=True)
 
 
 @dataclass(frozen=True)

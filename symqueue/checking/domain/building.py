@@ -7,6 +7,7 @@ from itertools import chain, repeat
 
 from symqueue.checking.domain.definitions import Definitions
 from symqueue.checking.domain.goals import hypotheses_and_goals
+from symqueue.checking.domain.labels import refuse_labels
 from symqueue.checking.domain.records import (
     Domain,
     Goal,
@@ -51,7 +52,7 @@ def domain_of(statement: Statement, space: Namespace) -> Domain:
     limits = [binder.domain for binder in ranges]
     written = [*statement.parts, *statement.conditions, *limits]
 
-    definitions = Definitions(space, {*bound, *_counted(written, space, bound, ())})
+    definitions = Definitions(space, {*bound, *_counted(written, space, bound, ())}, bound)
     restrictions = [each for each in restrictions if not definitions.take(each)]
     restrictions = [each._replace(tree=definitions.applied(each.tree)) for each in restrictions]
     goals = [Goal(goal.step, definitions.applied(goal.node)) for goal in goals]
@@ -76,7 +77,9 @@ def domain_of(statement: Statement, space: Namespace) -> Domain:
         tuple(definitions.equations),
         is_stated=is_stated,
     )
-    return widened(domain, claims)
+    domain = widened(domain, claims)
+    refuse_labels(domain, trees)
+    return domain
 
 
 def with_kinds(
@@ -88,6 +91,7 @@ def with_kinds(
     restrictions = tuple(Restriction(tree, _CONTEXT) for tree in conditions)
     domain = Domain(space, symbols, restrictions=restrictions)
     domain = widened(domain, trees)
+    refuse_labels(domain, trees)
     return domain.namespace, domain.sizes
 
 
@@ -170,4 +174,5 @@ def _by_places(
         elif not symbol.positive:
             each = replace(each, sign="real")
         symbols[name] = each
-    return space, symbols
+    inferred = symbols.keys() - declared - space.parameters
+    return replace(space, inferred=space.inferred | inferred), symbols

@@ -7,6 +7,11 @@ equation would also have demanded p < 1 without a word.
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
+from symqueue.checking.domain.constants import (
+    is_field_in_numbers,
+    is_field_in_symbols,
+    is_fixed_size,
+)
 from symqueue.checking.domain.records import Restriction
 from symqueue.formula.counts import FAMILY_LETTERS, INDEX_LETTERS
 from symqueue.formula.evaluation.namespace import Definition, Namespace
@@ -33,6 +38,7 @@ class Definitions:
 
     namespace: Namespace
     fixed: Collection[str]  # names that cannot be defined: indices, and whole numbers
+    ranged: Collection[str] = ()
     equations: list[Node] = field(default_factory=list)
     families: set[str] = field(default_factory=set)  # the a of a_n = r^n
     subscripts: dict[Name, Node] = field(default_factory=dict)  # the i of x_i, given i = j
@@ -43,7 +49,8 @@ class Definitions:
         if sides is None or not restriction.is_stated:
             return False
         name, value = sides
-        definition = self._zero_rate(name, value) or self._new_name(name, value)
+        definition = self._zero_rate(name, value) or self._setting(name, value)
+        definition = definition or self._new_name(name, value)
         if definition is None:
             return False
         key = name.base if definition.parameters else full_name(name)
@@ -62,8 +69,20 @@ class Definitions:
             return Definition(value=0, of_parameter=True)
         return None
 
+    def _setting(self, name: Name, value: Node) -> Definition | None:
+        """The c = 3 of a model with two servers builds the model again with three."""
+        space, spelt = self.namespace, full_name(name)
+        if spelt in self.ranged or spelt in space.uses([value]).defined:
+            return None
+        is_new_size = isinstance(value, Number) and is_fixed_size(spelt, space)
+        if is_new_size or is_field_in_numbers(spelt, space):
+            return Definition(Source(unplaced(value)), setting=True)
+        return None
+
     def _new_name(self, name: Name, value: Node) -> Definition | None:
         space, spelt = self.namespace, full_name(name)
+        if is_field_in_symbols(spelt, space):
+            return None
         known = space.reader.vocabulary
         taken = {*self.fixed, *space.definitions, *space.parameters, *known.counts, *space.labels}
         if spelt in taken or spelt in known.arity or name.base in known.arity or spelt == "e":

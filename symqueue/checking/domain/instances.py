@@ -6,10 +6,11 @@ from itertools import product
 
 from symqueue.algebra.conditions import Condition, all_of
 from symqueue.algebra.rational import Symbol, Value
+from symqueue.checking.domain.constants import fixed_at, is_field_in_symbols, replaces_a_field
 from symqueue.checking.domain.records import Domain
 from symqueue.errors import NeedsNumber, SymqueueError
 from symqueue.formula.evaluation import lookup
-from symqueue.formula.evaluation.namespace import Definition, Namespace
+from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.expression import tree_of
 from symqueue.formula.tree import (
@@ -53,17 +54,18 @@ class Instance:
     def bound(self, values: Mapping[str, Value]) -> "Instance":
         """With some names fixed. Fixing a constant or a parameter rebuilds the model."""
         space = self.namespace
-        derived = [name for name in values if space.is_derived(name)]  # ρ = 1/2 ties λ to μ
+        derived = [name for name in values if is_tied(name, space)]
         equations = (Chain((Name(name), tree_of(values[name])), ("=",)) for name in derived)
         own = {name: value for name, value in values.items() if name not in derived}
-        rebuilt = {
-            n: Definition(value=v, of_parameter=space.is_rate(n))
-            for n, v in own.items()
-            if n in space.settable
-        }
+        rebuilt = {n: fixed_at(n, v, space) for n, v in own.items() if n in space.settable}
         indices = {**self.indices, **{n: v for n, v in own.items() if n not in rebuilt}}
         conditions = (*self.conditions, *equations)
         return Instance(space.define(rebuilt), conditions, indices, {**self.shown, **values})
+
+
+def is_tied(name: str, space: Namespace) -> bool:
+    """Whether to fix a name is an equation among the parameters, as ρ = 1/2 ties λ to μ."""
+    return space.is_derived(name) or is_field_in_symbols(name, space)
 
 
 def expand(start: Instance, ranges: tuple[Binder, ...], sample: bool = False) -> list[Instance]:
@@ -87,7 +89,8 @@ def _instances(instance: Instance, binder: Binder, sample: bool) -> list[Instanc
     try:
         return [instance.bound(values) for values in instance.scope().assignments(binder)]
     except NeedsNumber:
-        if limits is None or sample:
+        is_a_field = any(replaces_a_field(name, instance.namespace) for name in binder.names)
+        if limits is None or sample or is_a_field:  # a field that has a number takes no symbol
             raise
     space = instance.namespace
     free = {name: d for name, d in space.definitions.items() if name not in binder.names}

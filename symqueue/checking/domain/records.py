@@ -13,7 +13,7 @@ Sign = Literal["positive", "non-negative", "real"]
 NARROWEST_FIRST: tuple[Sign, ...] = ("positive", "non-negative", "real")
 
 # Why a symbol is whole. A threshold is what a count is measured against, as in Prob(n > k).
-Wholeness = Literal["size", "declared", "range", "place", "threshold"]
+Wholeness = Literal["size", "declared", "range", "place", "threshold", "member"]
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ _WHY_WHOLE: Mapping[Wholeness, str] = {
     "range": "it runs through a range",
     "place": "it stands where a whole number does",
     "threshold": "a count is measured against it",
+    "member": "a condition puts it in a range of whole numbers",
 }
 
 
@@ -94,8 +95,8 @@ class Domain:
 
     @property
     def sizes(self) -> list[str]:
-        """The names of the whole symbols."""
-        return sorted(name for name, each in self.symbols.items() if each.whole)
+        """The names of the whole symbols, without the members of a family, which may be many."""
+        return sorted(name for name, x in self.symbols.items() if x.whole not in (None, "member"))
 
     def of(self, symbol: Symbol) -> SymbolDomain:
         """The values of a symbol, also of one that only an index brings in, such as x_2."""

@@ -54,6 +54,7 @@ class Naming(NamedTuple):
     relation: Node
     is_doubtful: bool = False
     is_forced: bool = False  # no positive values meet the relation
+    is_whole: bool = False  # the relation puts the symbol in a range of whole numbers
 
 
 class _Comparison(NamedTuple):
@@ -70,9 +71,16 @@ class _Comparison(NamedTuple):
 def named_by_condition(condition: Node, scope: Scope) -> Iterator[Naming]:
     """What a condition names. `scope` must have all symbols positive that are so by default."""
     if isinstance(condition, Over) and condition.operation in ("all", "any"):
-        for inner in _bindings(condition, scope):
+        for inner in bindings_of(condition, scope):
             yield from named_by_condition(condition.body, inner)
         return
+    match condition:
+        case Chain((Name() as name, Apply("range", _)), ("in",)) if name.subscripts:
+            for symbol in (
+                _symbols([name], scope) if not asks_a_model(name, scope.namespace) else ()
+            ):
+                if symbol.name.startswith(f"{name.base}_") and not symbol.integer:
+                    yield Naming(symbol.name, "positive", condition, is_whole=True)
     for comparison in _comparisons(condition):
         yield from _named(comparison, scope)
     yield from named_by_claim(condition, scope)
@@ -103,7 +111,8 @@ def floors_in(condition: Node, scope: Scope) -> Iterator[Floor]:
             yield Floor(symbol.name, value, written, operator in ("<", ">"))
 
 
-def _bindings(node: Over, scope: Scope) -> list[Scope]:
+def bindings_of(node: Over, scope: Scope) -> list[Scope]:
+    """A scope for each value of the indices of a quantifier."""
     try:
         return list(scope.bindings(node.binders))
     except SymqueueError:
@@ -183,6 +192,10 @@ def _unfolded(left: Node, operator: str, right: Node) -> Iterator[tuple[Node, st
             )
         case _, _, Apply("abs", _):
             yield from _unfolded(right, operator.translate(_MIRRORED), left)
+        case Apply("min" | "max", arguments), _, Number() | Neg(Number()):
+            yield from (link for each in arguments for link in _unfolded(each, operator, right))
+        case Number() | Neg(Number()), _, Apply("min" | "max", _):
+            yield from _unfolded(right, operator.translate(_MIRRORED), left)
         case _:
             yield left, operator, right
 
@@ -209,6 +222,10 @@ def _named(comparison: _Comparison, scope: Scope) -> Iterator[Naming]:
     above = symbols_of(parts(difference)[0])
     subjects = (_symbols(lone, scope) & above) or above
     is_plain = is_number(parts(difference)[1]) and len(variables_of(difference)) == len(above)
+    is_quotient = len(difference.num) == 1 and Number("0") in (left, right) and not is_plain
+    if always and is_quotient and not lone and operator in ("<=", ">="):  # 0 <= λ/μ
+        yield from (Naming(s.name, "non-negative", written) for s in above)
+        return
     if always and not (lone or is_plain or len(above) == len(symbols_of(difference)) == 1):
         return  # like λ/(λ + μ) < 1, which is more a fact than a bound
     sign = _sign_named(difference, operator, always, subjects, bool(lone))

@@ -6,16 +6,24 @@ from dataclasses import replace
 from itertools import chain
 
 from symqueue.algebra.decide.signs import Facts, evident_signs
-from symqueue.algebra.rational import symbols_of
+from symqueue.algebra.rational import Symbol, symbols_of
+from symqueue.algebra.unknowns import as_variable
 from symqueue.checking.domain.definitions import equation_for_a_name
 from symqueue.checking.domain.goals import asks_a_model
-from symqueue.checking.domain.instances import Instance, expand, is_endless, sized
+from symqueue.checking.domain.instances import Instance, expand, is_endless, is_tied, sized
 from symqueue.checking.domain.records import (
     NARROWEST_FIRST,
     Domain,
     Restriction,
+    SymbolDomain,
 )
-from symqueue.checking.domain.signs import Naming, floors_in, named_by_claim, named_by_condition
+from symqueue.checking.domain.signs import (
+    Naming,
+    bindings_of,
+    floors_in,
+    named_by_claim,
+    named_by_condition,
+)
 from symqueue.errors import NeedsNumber, SymqueueError
 from symqueue.formula.evaluation.scope import Scope
 from symqueue.formula.syntax.binders import full_name
@@ -51,7 +59,7 @@ def _namings(domain: Domain, claims: Sequence[Node]) -> Iterator[Naming]:
     bodies = [space.read(d.source, d.setting) for d in defined if d.source and not d.parameters]
     claims = [claim for claim in (*claims, *bodies) if any(map(_supposes, walk(claim)))]
     bound = [name for binder in domain.ranges for name in binder.names]
-    lists_a_load = any(map(space.is_derived, bound))  # each such instance is an equation
+    lists_a_load = any(is_tied(name, space) for name in bound)  # each such instance is an equation
     if not claims and not domain.restrictions and not lists_a_load:
         return
     positive = (
@@ -129,17 +137,26 @@ def _named_by_floors(own: Restriction, domain: Domain, instance: Instance) -> It
 
 
 def _named_by_equation(restriction: Restriction, scope: Scope) -> Iterator[Naming]:
-    """A whole symbol that is set equal to n - m is given each value of that difference."""
+    """A whole symbol that is set equal to n - m is given each value of that difference.
+
+    So is each member of a family, as in d_k = a - b.
+    """
+    if isinstance(restriction.tree, Over) and restriction.tree.operation == "all":
+        for inner in bindings_of(restriction.tree, scope):
+            yield from _named_by_equation(restriction._replace(tree=restriction.tree.body), inner)
+        return
     sides = equation_for_a_name(restriction.tree)
     if sides is None or not restriction.is_stated or asks_a_model(sides[1], scope.namespace):
         return
     try:
         symbols = scope.fresh()
-        symbols.number(sides[0])
+        value = symbols.number(sides[0])
         signs = evident_signs(scope.number(sides[1]))
     except SymqueueError:
         return  # it equates sets or labels, or the judge will report its fault
     own = [symbol for symbol in symbols.notes.symbols if symbol.name == full_name(sides[0])]
+    if scope.local and isinstance(member := as_variable(value), Symbol):
+        own = [member]
     if own and len(signs) > 1 and own[0].name not in scope.namespace.parameters:
         yield Naming(own[0].name, "real", restriction.tree, is_doubtful=True)
 
@@ -149,8 +166,11 @@ def _admitting(domain: Domain, namings: Iterable[Naming]) -> Domain:
     space = domain.namespace
     symbols, rates = dict(domain.symbols), dict(domain.rates)
     positive = _stated_positive(domain.conditions)
-    for name, sign, relation, is_doubtful, _ in namings:
+    for name, sign, relation, is_doubtful, _, is_whole in namings:
         is_rate = space.is_rate(name) or space.in_family(name)
+        if is_whole and not is_rate:
+            symbols[name] = replace(symbols.get(name) or SymbolDomain(name), whole="member")
+            continue
         if name in positive or (is_rate and is_doubtful):
             continue
         table = rates if is_rate else symbols

@@ -5,11 +5,13 @@ Each alternative is judged too, and is reported where its verdict differs.
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from symqueue.algebra import functions
 from symqueue.checking.claims import Claim, Reading
 from symqueue.checking.domain.definitions import equation_for_a_name
+from symqueue.checking.domain.hints import hinted_signs
 from symqueue.checking.domain.records import Domain
 from symqueue.checking.reading.statements import read_claim
 from symqueue.errors import SymqueueError
@@ -19,8 +21,9 @@ from symqueue.formula.evaluation.random_variables import with_random_times
 from symqueue.formula.expression import name_tree
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import as_binder, full_name
+from symqueue.formula.syntax.statements.members import is_generic, summed_in
 from symqueue.formula.syntax.statements.qualifiers import is_index, with_conditions
-from symqueue.formula.tree import INFINITY, Chain, Name, Neg, Node, Number, Statement, walk
+from symqueue.formula.tree import INFINITY, Chain, Logic, Name, Neg, Node, Number, Statement, walk
 
 _PI, _ZERO = Name("pi"), Number("0")
 
@@ -68,7 +71,7 @@ def factor_remarks(reading: Reading, space: Namespace) -> Iterator[str]:
 
 
 def stronger_readings(
-    reading: Reading, domains: Sequence[Domain], space: Namespace, before: Namespace
+    claim: Claim, reading: Reading, domains: Sequence[Domain], space: Namespace, before: Namespace
 ) -> Iterator[Alternative]:
     """The readings under which a claim says more. `before` has no value for π."""
     whole, vocabulary = reading.whole, space.reader.vocabulary
@@ -91,6 +94,8 @@ def stronger_readings(
         statements = tuple(_given(statement, lines) for statement in whole)
         choice = f"for positive {names}"
         yield Alternative(f"{names} need not be positive", statements, space, choice)
+    yield from _with_hinted_signs(whole, domains, space)
+    yield from _with_clauses_reaching_further(claim, reading, space, before)
     if thresholds := {each.name: each for each in symbols if each.whole == "threshold"}:
         names = " and ".join(thresholds)
         intervals = [
@@ -123,9 +128,52 @@ def weaker_readings(
         positive = [Chain((name_tree(name), _ZERO), (">",)) for name in signed]
         statements = tuple(_given(statement, positive) for statement in whole)
         yield Alternative(" and ".join(map(plain, positive)), statements, space)
-    yield from (replace(other, choice="") for other in _with_random_times(whole, space))
+    further = _with_clauses_reaching_further(claim, reading, space, before)
+    for other in (*further, *_with_random_times(whole, space)):
+        yield replace(other, choice="", needs_refutation=False)
     if names := " and ".join(dict.fromkeys(x for s in whole for x in _lettered_intervals(s))):
         yield Alternative(f"{names} is whole", tuple(map(_with_whole_ranges, whole)), space)
+
+
+def _with_hinted_signs(
+    whole: tuple[Statement, ...], domains: Sequence[Domain], space: Namespace
+) -> Iterator[Alternative]:
+    hinted = {name: sign for domain in domains for name, sign in hinted_signs(domain).items()}
+    if not hinted:
+        return
+    bounds = [
+        Chain((name_tree(name), Neg(INFINITY) if sign == "real" else _ZERO), (">=",))
+        for name, sign in sorted(hinted.items())
+    ]
+    names = " and ".join(sorted(hinted))
+    statements = tuple(_given(statement, bounds) for statement in whole)
+    yield Alternative(f"{names} need not be positive", statements, space, f"for positive {names}")
+
+
+def _with_clauses_reaching_further(
+    claim: Claim, reading: Reading, space: Namespace, before: Namespace
+) -> Iterator[Alternative]:
+    """The C of `A => B, C` as a conclusion, and a condition on x_i as one on x_{i+1} too."""
+    if claim.formula.text is None:
+        return
+    parts = [part for statement in reading.statements for part in statement.parts]
+    if any(isinstance(part, Logic) and part.operator == "=>" for part in parts):
+        with suppress(SymqueueError):
+            other = read_claim(claim, before, concluding=True)
+            if other.statements != reading.statements:
+                choice = "with only one conclusion"
+                yield Alternative(
+                    "what follows the comma is concluded too", other.whole, space, choice
+                )
+    names = (x for statement in reading.whole for x in walk(statement) if isinstance(x, Name))
+    summed = summed_in(parts)
+    if any(is_generic(name, summed) for name in names):
+        with suppress(SymqueueError):
+            other = read_claim(claim, before, on_all_members=True)
+            if other.whole != reading.whole:
+                supposition = "the conditions are on every member of their family"
+                choice = "with the conditions on the named members only"
+                yield Alternative(supposition, other.whole, space, choice, needs_refutation=True)
 
 
 def _with_random_times(whole: tuple[Statement, ...], space: Namespace) -> Iterator[Alternative]:

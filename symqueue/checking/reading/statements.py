@@ -1,12 +1,17 @@
 """From the texts of a claim to its statements, each with all of its ranges and conditions."""
 
+from collections.abc import Sequence, Set
 from dataclasses import replace
 
 from symqueue.checking.claims import Claim, Reading
+from symqueue.checking.domain.constants import with_sizes_varied
+from symqueue.checking.domain.definitions import equation_for_a_name
+from symqueue.checking.reading.capitals import refuse_random_capitals
 from symqueue.checking.reading.refusals import refuse_misreadings
 from symqueue.errors import SymqueueError, located, suggestion
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.evaluation.random_variables import with_random_variables
+from symqueue.formula.expression import name_tree
 from symqueue.formula.source import Source
 from symqueue.formula.syntax.reading import Reader, pointing_into
 from symqueue.formula.syntax.statements.families import with_families
@@ -55,19 +60,29 @@ def _knowing(reader: Reader, indices: list[str]) -> Reader:
 
 
 def read_claim(
-    claim: Claim, space: Namespace, loose_slash: bool = False, supposing: bool = False
+    claim: Claim,
+    space: Namespace,
+    loose_slash: bool = False,
+    supposing: bool = False,
+    concluding: bool = False,
+    on_all_members: bool = False,
 ) -> Reading:
-    """How a claim is understood. The two flags choose other readings, as `Reader` describes."""
+    """How a claim is understood.
+
+    The flags choose other readings, as `Reader` describes. With `on_all_members`, a condition on
+    x_i is one on the whole family even where the claim has a free i.
+    """
     if isinstance(claim.formula.formula, Statement) and not (claim.ranges or claim.assume):
         return Reading((claim.formula.formula,), whole=(claim.formula.formula,))
     from_tex = claim.origin is not None
     reader = replace(space.reader, loose_slash=loose_slash, supposing=supposing, from_tex=from_tex)
-    reader, listed, filters = read_ranges(claim, reader)
+    reader, listed, filters = read_ranges(claim, replace(reader, concluding=concluding))
     assumed = [(source, _conditions(reader, source)) for source in claim.assume]
+    shown = (*filters, *(condition for _, conditions in assumed for condition in conditions))
     ranged = frozenset(name for binder in listed for name in binder.names)
     statements = tuple(
         with_random_variables(statement, space, ranged)
-        for statement in _statements(reader, claim.formula)
+        for statement in _statements_in_context(reader, claim.formula, shown, space)
     )
     parts = [part for statement in statements for part in statement.parts]
     ranges = [binder for binder in listed if _is_listed(binder, parts, space)]
@@ -87,12 +102,52 @@ def read_claim(
             conditions=(*whole.conditions, *statement.conditions),
             origins=(*(whole.origins or ()), *(statement.origins or ())),
         )
-        whole = with_real_letters(with_ranges_in_order(whole), vocabulary)
-        return with_families(whole, vocabulary)
+        whole = with_real_letters(with_ranges_in_order(with_sizes_varied(whole, space)), vocabulary)
+        refuse_random_capitals(whole, space)
+        return spread(whole)
+
+    def spread(statement: Statement) -> Statement:
+        if statement.origins is None and statement.conditions:
+            return statement
+        return with_families(statement, known, _behind(statement, space), on_all_members)
 
     vocabulary = reader.vocabulary
-    shown = (*filters, *(condition for _, conditions in assumed for condition in conditions))
-    return Reading(statements, tuple(ranges), shown, tuple(map(completed, statements)))
+    members = {name for name in ranged if "_" in name} - space.reader.vocabulary.names
+    known = replace(vocabulary, names=vocabulary.names - members)  # `for` may range over x_i
+    written = tuple(map(spread, statements)) if claim.formula.text is not None else statements
+    return Reading(written, tuple(ranges), shown, tuple(map(completed, statements)))
+
+
+def _behind(statement: Statement, space: Namespace) -> list[Node]:
+    """The trees in which a claim has members of a family without showing them."""
+    plain = (space.definitions[name] for name in sorted(space.uses(statement.parts).defined))
+    bodies = [space.read(x.source, x.setting) for x in plain if x.source and not x.parameters]
+    return [*bodies, *(name_tree(name) for name in sorted(space.parameters) if "_" in name)]
+
+
+def _statements_in_context(
+    reader: Reader, source: Source, given: Sequence[Node], space: Namespace
+) -> tuple[Statement, ...]:
+    """The statements, where a clause on a symbol that the claim rests on is one on a parameter.
+
+    Those symbols are the model's rates and sizes, and the ones inside the claim's definitions.
+    """
+    aliases = {name for model in space.models.values() for name in model.aliases}
+    reader = _with_parameters(reader, aliases - space.definitions.keys())
+    statements = _statements(reader, source)
+    parts = [part for statement in statements for part in statement.parts]
+    if len(parts) < 2:
+        return statements
+    conditions = [*given, *(each for statement in statements for each in statement.conditions)]
+    values = [sides[1] for sides in map(equation_for_a_name, conditions) if sides]
+    inside = space.uses([*values, *space.bodies([*parts, *conditions])]).free
+    inside -= reader.vocabulary.parameters | reader.vocabulary.results
+    return _statements(_with_parameters(reader, inside), source) if inside else statements
+
+
+def _with_parameters(reader: Reader, names: Set[str]) -> Reader:
+    known = reader.vocabulary
+    return replace(reader, vocabulary=replace(known, parameters=known.parameters | names))
 
 
 def _is_listed(binder: Binder, parts: list[Node], space: Namespace) -> bool:

@@ -36,7 +36,7 @@ from symqueue.formula.evaluation.subscripts import (
     spread_out,
     subscript_value,
 )
-from symqueue.formula.names import subscripted
+from symqueue.formula.names import letters_of, subscripted
 from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.tree import Call, Name, Node, Number, walk
 from symqueue.limits import current, with_limits, within
@@ -87,13 +87,15 @@ def name_value(scope: "Scope", node: Name) -> Value:
         bound = any(
             x in scope.local or x in scope.indices for n in inner for x in (n.base, full_name(n))
         )
+        if name in scope.namespace.inferred and name not in scope.namespace.definitions:
+            bound = bound or len(spread_out(scope, node.subscripts)) > len(node.subscripts)
         if bound or not is_defined(scope, name):
             parts = [subscript_value(scope, part) for part in spread_out(scope, node.subscripts)]
             texts = [scope.namespace.spellings.get(x, x) for x in map(spelt_subscript, parts)]
             literal = [s.text for s in node.subscripts if isinstance(s, Number)]
             name = subscripted(node.base, literal if len(literal) == len(parts) else texts)
             run_together = len(parts) > len(node.subscripts) == 1 and all(
-                len(t) == 1 for t in texts
+                len(letters_of(text)) == 1 for text in texts
             )
             if run_together and not is_defined(scope, name) and not scope.in_model:
                 joined = subscripted(node.base, ["".join(texts)])  # p_{ij} is p_{12}, as written

@@ -14,6 +14,7 @@ from symqueue.formula.evaluation.random_variables import (
     variables_under,
     with_random_variables,
 )
+from symqueue.formula.labels import names_under_signs, sign_as_label
 from symqueue.formula.names import Vocabulary, canonical
 from symqueue.formula.source import Source, source_of, spelling_of
 from symqueue.formula.syntax.binders import full_name
@@ -97,6 +98,7 @@ class Namespace:
     macros: Macros = field(default_factory=dict)
     systems: dict[Any, Any] = field(default_factory=dict)
     trees: dict[Any, Any] = field(default_factory=dict)
+    inferred: frozenset[str] = frozenset()  # symbols that no author declared, so p_ij may be p_12
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process gets the names, and solves the models for itself."""
@@ -377,8 +379,15 @@ class Namespace:
         )
 
     def _model_uses(self, model: ModelLike, sources: Iterable[Source]) -> Uses:
+        sources = list(sources)
         trees = [self.read(source, in_model=True) for source in sources]
-        return self.uses(trees, (*model.variables, *self.labels), in_model=True)
+        uses = self.uses(trees, (*model.variables, *self.labels), in_model=True)
+        sources += filter(None, (self.definitions[name].source for name in sorted(uses.defined)))
+        raised = (self.read(each, in_model=True) for each in sources if "^" in (each.text or ""))
+        for name in names_under_signs(raised):
+            if full_name(name) in uses.free or name.base in uses.families:
+                raise sign_as_label(name)
+        return uses
 
     @cached_property
     def model_uses(self) -> Mapping[str, Uses]:

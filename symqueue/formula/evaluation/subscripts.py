@@ -12,7 +12,7 @@ from symqueue.algebra.rational import (
 from symqueue.errors import NeedsNumber
 from symqueue.formula.counts import FAMILY_LETTERS
 from symqueue.formula.evaluation import values
-from symqueue.formula.names import GREEK, subscripted
+from symqueue.formula.names import GREEK, letters_of, subscripted
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.tree import Add, Name, Neg, Node, Number, walk
@@ -40,10 +40,13 @@ def _is_index(scope: "Scope", name: str) -> bool:
 
 def _is_run_of_indices(word: str, bound: set[str]) -> bool:
     """Whether letters side by side are several subscripts, as ij is, and no word such as min."""
-    letters = {letter for letter in word if not letter.isdigit()}
-    if word in GREEK or word == "min":
+    pieces = letters_of(word)
+    letters = {letter for letter in pieces if not letter.isdigit()}
+    if len(pieces) < 2 or not letters & bound:
+        return False
+    if len(pieces) > 3 or word == "min":
         return letters <= bound
-    return bool(letters & bound) and (len(word) == 2 or letters <= bound | FAMILY_LETTERS)
+    return len(pieces) == 2 or letters <= bound | FAMILY_LETTERS | GREEK.keys()
 
 
 def spread_out(scope: "Scope", subscripts: tuple[Node, ...]) -> list[Node]:
@@ -51,9 +54,11 @@ def spread_out(scope: "Scope", subscripts: tuple[Node, ...]) -> list[Node]:
     spread: list[Node] = []
     for part in subscripts:
         word = part.base if isinstance(part, Name) and not part.subscripts else ""
-        joined = 1 < len(word) < 4 and not is_defined(scope, word) and not word.isdigit()
-        if joined and _is_run_of_indices(word, {*scope.local, *scope.indices}):
-            spread += [Number(c, at=part.at) if c.isdigit() else Name(c, at=part.at) for c in word]
+        bound = {*scope.local, *scope.indices} if word[1:] and not is_defined(scope, word) else None
+        if bound and word in GREEK and {*word} <= bound:  # the p and i of x_{pi}
+            spread += [Name(letter, at=part.at) for letter in word]
+        elif bound and _is_run_of_indices(word, bound):
+            spread += [(Number if x.isdigit() else Name)(x, at=part.at) for x in letters_of(word)]
         else:
             spread.append(part)
     return spread

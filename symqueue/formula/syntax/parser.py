@@ -11,7 +11,7 @@ from copy import copy
 from dataclasses import replace
 from itertools import takewhile
 
-from symqueue.formula.names import GREEK
+from symqueue.formula.names import letters_of
 from symqueue.formula.syntax.characters import Token, unreadable
 from symqueue.formula.syntax.cursor import Cursor
 from symqueue.formula.syntax.dots import DOTS, fill
@@ -256,16 +256,8 @@ class Parser(OperandReader):
             nodes = list(walk(trial.operand()))
             own = {name for node in nodes if isinstance(node, Binder) for name in node.names}
             words = {node.base for node in nodes if isinstance(node, Name)} - own
-            self.lookahead[key] = (
-                words
-                | {
-                    letter
-                    for word in words
-                    if len(word) == 2 and word not in GREEK
-                    for letter in word
-                }
-                - own
-            )
+            pairs = (letters for letters in map(letters_of, words) if len(letters) == 2)
+            self.lookahead[key] = words | {letter for pair in pairs for letter in pair} - own
         return not indices & self.lookahead[key]
 
     def juxtaposed(
@@ -326,5 +318,7 @@ class Parser(OperandReader):
         )
         if sign in ("+", "-") and (not signed_exponent or (self.latex and sign == "+")):
             self.tokens.position += 3 if braced else 1
-            return Apply("pos", (base if sign == "+" else Neg(base),), at=base.at)
+            is_label = isinstance(base, Name) and id(base) not in self.bracketed
+            part = base if sign == "+" else Neg(base)
+            return Apply("pos", (part,), at=base.at, may_be_a_label=is_label)
         return Pow(base, self.superscript(), at=base.at)

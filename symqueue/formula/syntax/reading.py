@@ -48,6 +48,7 @@ class Reader:
     from_tex: bool = False  # the text is LaTeX even without a backslash, and was never a string
     loose_slash: bool = False
     supposing: bool = False  # an equation that could be a claim or a condition is a condition
+    concluding: bool = False  # the C of `A => B, C` is a second conclusion
 
     def _parser(self, text: str) -> Parser:
         within("formula_size", len(text), "the length of this formula")
@@ -77,7 +78,7 @@ class Reader:
     def statements(self, text: str) -> tuple[Statement, ...]:
         """The formulas of a line or display, each with the ranges and conditions that trail it."""
         with pointing_into(text):
-            statements = read_statements(self._parser(text), self.supposing)
+            statements = read_statements(self._parser(text), self.supposing, self.concluding)
             for statement in statements:
                 refuse_real_ranges(statement, self.vocabulary)
             return statements

@@ -13,11 +13,12 @@ from symqueue.formula.syntax.characters import unreadable
 from symqueue.formula.syntax.cursor import Cursor
 from symqueue.formula.syntax.dots import DOTS
 from symqueue.formula.syntax.parser import Parser
-from symqueue.formula.syntax.statements.families import with_families
+from symqueue.formula.syntax.statements.families import with_ranged_members
 from symqueue.formula.syntax.statements.qualifiers import qualified
 from symqueue.formula.syntax.statements.roles import (
     Role,
     asks_the_model,
+    could_be_concluded,
     could_be_supposed,
     restricts,
     with_roles_settled,
@@ -29,6 +30,7 @@ from symqueue.formula.tree import (
     Name,
     Node,
     Statement,
+    children,
     is_condition,
 )
 
@@ -51,21 +53,29 @@ def finished(parser: Parser, node: Node) -> Node:
     return node
 
 
-def read_statements(parser: Parser, supposing: bool = False) -> tuple[Statement, ...]:
+def read_statements(
+    parser: Parser, supposing: bool = False, concluding: bool = False
+) -> tuple[Statement, ...]:
     """The claims of a line, each with what restricts it.
 
-    With `supposing`, a relation that could be either a claim or a condition is a condition.
+    With `supposing`, a relation that could be either a claim or a condition is a condition. With
+    `concluding`, one that follows an implication after a comma is a further conclusion.
     """
     vocabulary = parser.vocabulary
     clauses = with_roles_settled(list(_clauses(parser)), vocabulary)
     leading = [clause for role, clause in clauses if role == "leading"]
+    line = [clause for _, clause in clauses]
     groups: list[tuple[list[Node], list[Node]]] = [([], [*leading])]
     for role, clause in clauses[len(leading) :]:
         parts, qualifiers = groups[-1]
         if clause == DOTS:
             raise unreadable("the pattern of these dots is not clear", clause.at)
         doubtful = supposing and bool(parts) and could_be_supposed(role, clause, vocabulary)
-        if doubtful or restricts(role, clause, parts, qualifiers, vocabulary):
+        if concluding and parts and could_be_concluded(role, clause, parts[-1], line, vocabulary):
+            hypothesis, conclusion = children(parts[-1])
+            both = Logic("and", (*_conjuncts(conclusion), clause), at=conclusion.at)
+            parts[-1] = Logic("=>", (hypothesis, both), at=parts[-1].at)
+        elif doubtful or restricts(role, clause, parts, qualifiers, vocabulary):
             qualifiers.append(clause)
         elif len(qualifiers) > len(leading) and role != "explaining":
             groups.append(([clause], [*leading]))
@@ -171,4 +181,4 @@ def _statement(parts: list[Node], qualifiers: list[Node], vocabulary: Vocabulary
     if not parts:
         raise unreadable("a formula should follow the range", qualifiers[-1].at)
     statement = Statement(tuple(parts), at=parts[0].at)
-    return with_families(qualified(statement, qualifiers, "formula", vocabulary), vocabulary)
+    return with_ranged_members(qualified(statement, qualifiers, "formula", vocabulary), vocabulary)

@@ -1,35 +1,155 @@
 """Conditions on all members of a family, such as x_i < 1 beside a claim about x_1 and x_2."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 
-from symqueue.formula.counts import FAMILY_LETTERS
 from symqueue.formula.names import Vocabulary
-from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import full_name
-from symqueue.formula.syntax.statements.qualifiers import mentions
+from symqueue.formula.syntax.statements.members import (
+    copies_for_members,
+    generic_members,
+    is_generic,
+    is_member,
+    letters_in,
+    summed_in,
+)
+from symqueue.formula.syntax.statements.qualifiers import mentions, with_conditions
 from symqueue.formula.tree import (
+    INFINITY,
     Binder,
     Call,
     Chain,
+    Logic,
     Name,
+    Neg,
     Node,
+    Number,
     Over,
     Provenance,
     Statement,
     children,
-    map_children,
     walk,
 )
 
 
-def with_families(statement: Statement, vocabulary: Vocabulary) -> Statement:
-    """Read each condition on x_i, where the claim has no free i, as one on all of x."""
-    return _with_occurring_members(_with_ranged_members(statement, vocabulary), vocabulary)
+def with_families(
+    statement: Statement,
+    vocabulary: Vocabulary,
+    behind: Sequence[Node] = (),
+    beside_free_index: bool = False,
+) -> Statement:
+    """Read each condition on x_i as one on each member of x that the claim has.
+
+    `behind` are the definitions and the parameters that the claim rests on. Where the claim has a
+    free i, a condition that narrows x_i may be meant of x_i alone, and is read so unless
+    `beside_free_index`.
+    """
+    statement = with_ranged_members(statement, vocabulary)
+    ranged = [Name(name) for binder in statement.ranges for name in binder.names]
+    summed = summed_in([*statement.parts, *behind])
+    behind = [*behind, *_defining_formulas(statement, vocabulary, summed)]
+
+    def spread(condition: Node, claims: Sequence[Node]) -> list[Node]:
+        members = generic_members(condition, vocabulary, summed)
+        if not members or _defines_a_family(condition, members, vocabulary):
+            return [condition]
+        letters = letters_in(members[0])
+        free = [x for x in letters if mentions([*claims, *behind, *ranged], [x])]
+        kept = [] if beside_free_index or _only_widens(condition) else free
+        copies = copies_for_members(condition, members, [*claims, *behind], kept)
+        own = [condition] if free == letters else []
+        return list(dict.fromkeys([*own, *copies])) or [condition]
+
+    def with_hypothesis_spread(part: Node) -> Node:
+        if not isinstance(part, Logic) or part.operator != "=>":
+            return part
+        hypothesis, conclusion = part.operands[0], with_hypothesis_spread(part.operands[1])
+        is_list = isinstance(hypothesis, Logic) and hypothesis.operator == "and"
+        listed = list(children(hypothesis)) if is_list else [hypothesis]
+        others = [each for each in listed if not generic_members(each, vocabulary, summed)]
+        found = [copy for each in listed for copy in spread(each, [conclusion, *others])]
+        joined = Logic("and", tuple(found), at=hypothesis.at) if found[1:] else found[0]
+        return replace(part, operands=(joined, conclusion))
+
+    parts = tuple(map(with_hypothesis_spread, statement.parts))
+    conditions: list[Node] = []
+    origins: list[Provenance] = []
+    for condition, origin in zip(statement.conditions, statement.origins or (), strict=True):
+        copies = spread(condition, parts)
+        conditions += copies
+        origins += [origin] * len(copies)
+    return replace(statement, parts=parts, conditions=tuple(conditions), origins=tuple(origins))
 
 
-def _with_ranged_members(statement: Statement, vocabulary: Vocabulary) -> Statement:
+def _defines_a_family(condition: Node, members: Sequence[Name], vocabulary: Vocabulary) -> bool:
+    """Whether a condition is like a_n = r^n, where a is no family of a model's parameters."""
+    if not isinstance(condition, Chain) or condition.operators not in (("=",), (":=",)):
+        return False
+    name, value = condition.operands
+    if name != members[0] or not mentions([value], letters_in(members[0])):
+        return False
+    return not any(each.startswith(f"{members[0].base}_") for each in vocabulary.reals)
+
+
+def _defining_formulas(
+    statement: Statement, vocabulary: Vocabulary, summed: Set[str]
+) -> Iterator[Node]:
+    """The formulas of the names that a claim defines, and of the members of such a family."""
+    for condition in statement.conditions:
+        members = generic_members(condition, vocabulary, summed)
+        match condition:
+            case Chain((Name() as name, value), ("=" | ":=",)) if not is_generic(name, summed):
+                yield value
+        if members and _defines_a_family(condition, members, vocabulary):
+            yield from copies_for_members(condition, members, statement.parts)
+
+
+def _only_widens(condition: Node) -> bool:
+    """Whether every positive number meets a condition, as with x_i >= 0 and x_i in R."""
+    match condition:
+        case (
+            Chain((Name(), low), (">" | ">=",))
+            | Chain((low, Name()), ("<" | "<=",))
+            | Chain((low, Name(), _), ("<" | "<=", "<"))
+        ) if condition.operands[2:] in ((), (INFINITY,)):
+            is_negative = isinstance(low, Neg) and isinstance(low.operand, Number)
+            return is_negative or low in (Number("0"), Neg(INFINITY))
+    return False
+
+
+def _with_memberships_as_conditions(statement: Statement, vocabulary: Vocabulary) -> Statement:
+    """x_i in S is no range of one symbol called x_i, unless that is the claim's only member."""
+    ranged = [Name(name) for binder in statement.ranges for name in binder.names]
+    names = [node for part in statement.parts for node in walk(part) if isinstance(node, Name)]
+    summed = summed_in(statement.parts)
+
+    def is_a_family(spelling: str) -> bool:
+        name = _name(spelling)
+        if not is_generic(name, summed) or spelling in vocabulary.names:
+            return False
+        letters = letters_in(name)
+        is_indexed = mentions(ranged, letters) or not summed.isdisjoint(letters)
+        return is_indexed or {each for each in names if is_member(each, name)} != {name}
+
+    ranges, conditions = list[Binder](), list[Node]()
+    for binder in statement.ranges:
+        families = list(filter(is_a_family, binder.names))
+        conditions += [Chain((_name(x), binder.domain), ("in",), at=binder.at) for x in families]
+        if others := tuple(name for name in binder.names if name not in families):
+            ranges.append(replace(binder, names=others))
+    if not conditions:
+        return statement
+    return with_conditions(replace(statement, ranges=tuple(ranges)), conditions, "formula")
+
+
+def _name(spelling: str) -> Name:
+    base, _, scripts = spelling.partition("_")
+    return Name(base, tuple(Name(x) for x in scripts.strip("{}").split(",") if x))
+
+
+def with_ranged_members(statement: Statement, vocabulary: Vocabulary) -> Statement:
     """In "if x_i < 1 for i in S", the range says which members are meant."""
+    statement = _with_memberships_as_conditions(statement, vocabulary)
     ranges, conditions = list(statement.ranges), list(statement.conditions)
     for binder in reversed(statement.ranges):
         later = [other.domain for other in ranges if other is not binder]
@@ -59,56 +179,3 @@ def _is_filter(condition: Node, binder: Binder) -> bool:
     """Whether a condition, like i != 2, only picks some values of an index."""
     names = {full_name(node) for node in walk(condition) if isinstance(node, Name)}
     return isinstance(condition, Chain) and names <= set(binder.names)
-
-
-def _with_occurring_members(statement: Statement, vocabulary: Vocabulary) -> Statement:
-    """With no range for i, a bound on x_i is said of each member that the claim has."""
-    ranged = {name for binder in statement.ranges for name in binder.names}
-    conditions: list[Node] = []
-    origins: list[Provenance] = []
-    for condition, origin in zip(statement.conditions, statement.origins or (), strict=True):
-        members = _generic_members(condition, vocabulary)
-        letters = [plain(letter) for member in members for letter in member.subscripts]
-        copies: dict[Node, None] = {}
-        if members and ranged.isdisjoint(letters) and not mentions(statement.parts, letters):
-            for part in statement.parts:
-                copies |= dict.fromkeys(_for_each_member(condition, members, part))
-        conditions += copies or [condition]
-        origins += [origin] * (len(copies) or 1)
-    return replace(statement, conditions=tuple(conditions), origins=tuple(origins))
-
-
-def _generic_members(condition: Node, vocabulary: Vocabulary) -> list[Name]:
-    """The names such as x_i in an inequality, if they all have the same index letters."""
-    if not isinstance(condition, Chain) or {"=", ":="} & {*condition.operators}:
-        return []
-    members = [
-        node
-        for node in walk(condition)
-        if isinstance(node, Name) and node.subscripts and full_name(node) not in vocabulary.names
-        if all(isinstance(x, Name) and full_name(x) in FAMILY_LETTERS for x in node.subscripts)
-    ]
-    has_sums = any(isinstance(node, Over) for node in walk(condition))
-    return members if len({member.subscripts for member in members}) == 1 and not has_sums else []
-
-
-def _for_each_member(condition: Node, members: list[Name], node: Node) -> Iterator[Node]:
-    """The condition at the subscripts of each occurrence, under the sums that hold it."""
-    letters = members[0].subscripts
-    if isinstance(node, Name):
-        is_member = any(node.base == member.base for member in members)
-        if is_member and len(node.subscripts) == len(letters):
-            yield _put_in(condition, dict(zip(letters, node.subscripts, strict=True)))
-    elif isinstance(node, Over):
-        for inner in _for_each_member(condition, members, node.body):
-            yield Over("all", inner, node.binders, node.condition, at=condition.at)
-    else:
-        for child in children(node):
-            yield from _for_each_member(condition, members, child)
-
-
-def _put_in(node: Node, values: dict[Node, Node]) -> Node:
-    if node in values:
-        return values[node]
-    changed: Node = map_children(node, lambda child: _put_in(child, values))
-    return changed

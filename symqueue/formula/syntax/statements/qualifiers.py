@@ -8,8 +8,14 @@ is assumed beside it, so that moving a clause changes nothing.
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from symqueue.formula.counts import INDEX_LETTERS, REAL_LETTERS, counts_in, thresholds_in
-from symqueue.formula.names import Vocabulary
+from symqueue.formula.counts import (
+    FAMILY_LETTERS,
+    INDEX_LETTERS,
+    REAL_LETTERS,
+    counts_in,
+    thresholds_in,
+)
+from symqueue.formula.names import GREEK, Vocabulary, letters_of
 from symqueue.formula.syntax.binders import as_binder, full_name
 from symqueue.formula.syntax.characters import unreadable
 from symqueue.formula.tree import (
@@ -139,17 +145,24 @@ def mentions(parts: Iterable[Node], names: Iterable[str]) -> bool:
     found: set[str] = set()
     for part in parts:
         found |= _free_words(part)
-    letters = {letter for word in found if len(word) == 2 for letter in word}
-    return any(name in found or name in letters for name in names)
+    return not found.isdisjoint(names)
+
+
+def indices_in(word: str) -> list[str]:
+    """The letters of a subscript such as ij or k\\ell, and none for a word or a single letter."""
+    letters = letters_of(word)
+    is_index_letter = (x in FAMILY_LETTERS or x in GREEK or x.isdigit() for x in letters)
+    is_triple = len(letters) == 3 and word != "min" and all(is_index_letter)
+    return letters if len(letters) == 2 or is_triple else []
 
 
 def _free_words(node: Node) -> set[str]:
     found = {word for child in children(node) for word in _free_words(child)}
     if isinstance(node, Name):
-        found |= {node.base, full_name(node)}
+        found |= {node.base, full_name(node), *indices_in(node.base)}
     if isinstance(node, Over):
         own = {name for binder in node.binders for name in binder.names}
-        found = {word for word in found if word not in own and not set(word) <= own}
+        found = {word for word in found if word not in own and not {*letters_of(word)} <= own}
     return found
 
 

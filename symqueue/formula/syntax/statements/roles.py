@@ -16,6 +16,7 @@ from symqueue.formula.syntax.binders import (
     group_lists,
     share_bounds,
 )
+from symqueue.formula.syntax.statements.members import is_generic, is_member
 from symqueue.formula.syntax.statements.qualifiers import mentions
 from symqueue.formula.tree import (
     Add,
@@ -29,6 +30,7 @@ from symqueue.formula.tree import (
     Neg,
     Node,
     Number,
+    children,
     walk,
 )
 
@@ -116,7 +118,7 @@ def restricts(
         binder = as_binder(clause)
         if binder is None:
             return False
-        is_known = {*binder.names} <= vocabulary.parameters | vocabulary.defined
+        is_known = _is_about(_names(clause.operands[0]), parts, vocabulary)
         return role == "listed" or is_known or mentions([*parts, *qualifiers], binder.names)
     if set(clause.operators) <= {"=", ":="}:
         if _states_a_result(clause, vocabulary):
@@ -174,6 +176,19 @@ def _is_known(name: Name, vocabulary: Vocabulary) -> bool:
     return bool(name.owner) or vocabulary.knows(full_name(name)) or name.base in vocabulary.arity
 
 
+def could_be_concluded(
+    role: Role, clause: Node, last: Node, line: list[Node], vocabulary: Vocabulary
+) -> bool:
+    """Whether the C of `A => B, C` may be concluded too: it is no range, and A bears on it."""
+    if role != "open" or not isinstance(last, Logic) or last.operator != "=>":
+        return False
+    if not isinstance(clause, Chain) or clause.operators == ("in",):
+        return False
+    equations = [x for x in line if isinstance(x, Chain) and "=" in x.operators and x is not clause]
+    is_tied = _is_about(_names(clause), [last.operands[0], *equations], vocabulary)
+    return is_tied or asks_the_model(clause, vocabulary)
+
+
 def could_be_supposed(role: Role, clause: Node, vocabulary: Vocabulary) -> bool:
     if _is_bound(clause):
         return not asks_the_model(clause, vocabulary)
@@ -200,7 +215,8 @@ def _same_family(node: Node, name: Name) -> bool:
     if not isinstance(node, Name):
         return False
     indexed = any(getattr(x, "base", "") in FAMILY_LETTERS for x in name.subscripts)
-    return node == name or (indexed and node.base == name.base and bool(node.subscripts))
+    is_kin = indexed and node.base == name.base and bool(node.subscripts)
+    return node == name or is_kin or (is_generic(name) and is_member(node, name))
 
 
 def _is_about(names: list[Name], earlier: list[Node], vocabulary: Vocabulary) -> bool:
@@ -208,7 +224,9 @@ def _is_about(names: list[Name], earlier: list[Node], vocabulary: Vocabulary) ->
     known = vocabulary.parameters | vocabulary.defined | {"e", "pi"}
     nodes = [node for part in earlier for node in walk(part)]
     return all(
-        full_name(name) in known or any(_same_family(node, name) for node in nodes)
+        full_name(name) in known
+        or any(_same_family(node, name) for node in nodes)
+        or (is_generic(name) and any(x.startswith(f"{name.base}_") for x in vocabulary.parameters))
         for name in names
     )
 
@@ -222,9 +240,11 @@ def _is_bound(clause: Node) -> bool:
 def _has_each_name_once(clause: Node) -> bool:
     """Whether a relation is built by the four operations from names that all differ."""
     names = _names(clause)
+    gives_signs = Number("0") in children(clause)  # as min(x, y) >= 0 does
+    functions = ("abs", "infinity", "min", "max") if gives_signs else ("abs", "infinity")
     plain = all(
         isinstance(node, Name | Number | Add | Mul | Div | Neg | Chain)
-        or (isinstance(node, Apply) and node.function in ("abs", "infinity"))
+        or (isinstance(node, Apply) and node.function in functions)
         for node in walk(clause)
     )
     return plain and 0 < len(names) == len(set(names))
