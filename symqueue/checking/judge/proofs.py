@@ -20,9 +20,9 @@ from symqueue.algebra.conditions import (
 )
 from symqueue.algebra.decide import positivity, reals
 from symqueue.algebra.decide.powers import without_powers
-from symqueue.algebra.decide.signs import Facts
+from symqueue.algebra.decide.signs import Facts, evident_signs
 from symqueue.algebra.functions import centred
-from symqueue.algebra.rational import Atom, Symbol, all_variables, symbols_of
+from symqueue.algebra.rational import Atom, Symbol, all_variables, parts, symbols_of
 from symqueue.checking.domain.instances import Instance
 from symqueue.checking.judge.regions import Region
 from symqueue.errors import (
@@ -91,8 +91,8 @@ def prove(
             proof.obstacle = error
             return False
         proof.notes.absorb(scope.notes)
-        # Where the question itself has no value, neither of its answers holds.
-        _note_exceptions(scope.notes, scope.facts.given(*scope.notes.assumed), proof, path)
+        if _may_lack_a_value(question):
+            _note_exceptions(scope.notes, scope.facts.given(*scope.notes.assumed), proof, path)
         return _split(goal, instance, known, proof, path, question)
     except (Undefined, Inadmissible) as error:
         if not path:
@@ -112,7 +112,8 @@ def prove(
     if question_ is not None and positivity.by_extremes(rewrite(outcome, _cancelled), defined):
         outcome, question_ = True, None
     if question_ is not None and question_ not in path and negate(question_) not in path:
-        _note_exceptions(scope.notes, admitted, proof, path)
+        if _may_lack_a_value(question_):
+            _note_exceptions(scope.notes, admitted, proof, path)
         return _split(goal, instance, inner, proof, path, question_)
     if outcome is True:
         certificate: str | None = _settled_by(goal, bool(scope.notes.symbols))
@@ -128,6 +129,12 @@ def prove(
     proof.domains.append(defined.condition)
     _note_exceptions(scope.notes, admitted, proof, path)
     return True
+
+
+def _may_lack_a_value(question: Relation) -> bool:
+    """Whether there may be points at which neither answer to a question holds."""
+    has_functions = any(isinstance(each, Atom) for each in all_variables(question.value))
+    return has_functions or 0 in evident_signs(parts(question.value)[1])
 
 
 def _settled_by(goal: Node, symbolic: bool) -> str:
