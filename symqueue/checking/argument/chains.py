@@ -8,13 +8,13 @@ from symqueue.checking.argument.context.context import Context
 from symqueue.checking.argument.context.facts import Fact
 from symqueue.checking.argument.findings import DEFINED, Finding, Reference, Step
 from symqueue.checking.argument.judging.attempts import Attempts
-from symqueue.checking.argument.judging.links import Link, Ruling, neighbours
+from symqueue.checking.argument.judging.links import Link, Ruling, neighbours, pairs_of
 from symqueue.checking.argument.judging.rules import ruling_on
 from symqueue.checking.argument.judging.values import earlier_values
 from symqueue.checking.argument.meaning.runs import with_runs
 from symqueue.checking.argument.models.route import ModelJob, ModelRoute
 from symqueue.checking.argument.passages import Formula, Row
-from symqueue.checking.argument.recording import Recorder, pairs_of
+from symqueue.checking.argument.recording import Recorder
 from symqueue.errors import NeedsNumber, SymqueueError
 from symqueue.formula.source import source_of
 from symqueue.formula.syntax.reading import Reader
@@ -191,7 +191,8 @@ class ChainChecker:
 
     def _fact(self, link: Link, fixed: Sequence[str] = ()) -> Fact:
         tree = link.equation if link.sign in (":=", "=:", "~=") else link.tree
-        conditions = dict.fromkeys((*link.conditions, *self.recorder.conditions_for(tree)))
+        stated = [*link.conditions, *self.recorder.conditions_for(tree)]
+        conditions = dict.fromkeys((*stated, *self.recorder.range_heard_for(tree, stated)))
         return self.context.fact(tree, "premise", link.reference, conditions, fixed)
 
     def _narrowed(self, link: Link, fact: Fact, ruling: Ruling) -> Fact:

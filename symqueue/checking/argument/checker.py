@@ -12,6 +12,7 @@ from symqueue.checking.argument.chains import FAULTS, ChainChecker, equations_of
 from symqueue.checking.argument.context.context import Context
 from symqueue.checking.argument.findings import Report, Step
 from symqueue.checking.argument.judging import cues
+from symqueue.checking.argument.judging.links import pairs_of
 from symqueue.checking.argument.meaning.kinds import kinds_of
 from symqueue.checking.argument.models.route import ModelRoute, judge_in_model
 from symqueue.checking.argument.passages import (
@@ -24,7 +25,7 @@ from symqueue.checking.argument.passages import (
     Release,
     Row,
 )
-from symqueue.checking.argument.recording import Recorder, pairs_of
+from symqueue.checking.argument.recording import Recorder
 from symqueue.checking.argument.results import advice_for, result_of
 from symqueue.checking.claims import Origin
 from symqueue.formula.spelling import plain

@@ -1,6 +1,6 @@
 """How what a paper says becomes part of the context, and of the list of its definitions."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from symqueue.algebra.unknowns import key_of
@@ -11,23 +11,13 @@ from symqueue.checking.argument.context.view import View
 from symqueue.checking.argument.evidence.slips import normal
 from symqueue.checking.argument.findings import DEFINED, Definition, Reference
 from symqueue.checking.argument.judging.attempts import names_of
-from symqueue.checking.argument.judging.links import ORDERINGS, Ruling, is_literal
+from symqueue.checking.argument.judging.links import ORDERINGS, Ruling, is_literal, pairs_of
 from symqueue.checking.argument.judging.values import same_heads
 from symqueue.checking.argument.passages import Aside, Note
 from symqueue.errors import SymqueueError
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS, Key
 from symqueue.formula.tree import Chain, Name, Node
-
-
-def pairs_of(tree: Node) -> Iterator[Chain]:
-    """The links of a chain. One that defines becomes an equation with its name on the left."""
-    if isinstance(tree, Chain):
-        for place, sign in enumerate(tree.operators):
-            sides = tree.operands[place : place + 2]
-            yield Chain(
-                sides[::-1] if sign == "=:" else sides, ("=" if sign in (":=", "=:") else sign,)
-            )
 
 
 @dataclass
@@ -52,6 +42,22 @@ class Recorder:
                 attached = case.brief or not (own & names or case.commented)
             found += [case.tree] if attached else []
         return found
+
+    def range_heard_for(self, tree: Node, stated: Sequence[Node]) -> list[Node]:
+        """The last range in the prose before a display, if nothing else restricts that index.
+
+        No word need introduce it, and its sentence may be over: "For n < c there is no queue."
+        """
+        context = self.context
+        restricted = {name for condition in stated for name in free_names(condition)}
+        indices = ({letter for letter, _ in slots_of(tree)} & INDEX_LETTERS) - restricted
+        recent = [fact for fact in context.hearsay if fact.display == context.display - 1]
+        ranges = [
+            fact
+            for fact in recent
+            if not fact.is_equation and fact.names & indices and not any(slots_of(fact.tree))
+        ]
+        return [fact.tree for fact in ranges if fact.reference == ranges[-1].reference]
 
     def record(self, fact: Fact, ruling: Ruling) -> None:
         """Add a step to the context as its ruling says."""

@@ -339,7 +339,7 @@ class _Collector:
 
     def _add(self, before: list[Token], tokens: list[Token], kind: Kind | None) -> None:
         current, signs = self.current, [token.text for token in before]
-        enclosed = sign_at(tokens, 0) == "(" and group_end(tokens, 0) == len(tokens)
+        enclosed = sign_at(tokens, 0) in ("(", "[") and group_end(tokens, 0) == len(tokens)
         related = bool(relation_places(tokens))
         first = sign_at(tokens, 0)
         if _is_number(tokens) and current and not self.at_start:

@@ -1,4 +1,4 @@
-"""Equations in running text: which are cases and no definitions, and the range of each."""
+"""How far an equation reaches: whether it is a case or a definition, and what its range is."""
 
 import re
 from collections.abc import Sequence
@@ -7,9 +7,12 @@ from dataclasses import replace
 from symqueue.checking.argument.passages import Aside, Release, Role
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
 from symqueue.formula.tree import INFINITY, Chain, Div, Mul, Name, Node, Number, Unknown, walk
+from symqueue.readers.paper.rows import Contents
 
 _SUPPOSED = re.compile(r"\b(?:case|suppose|assum\w+|consider|caso)\b", re.IGNORECASE)
 _RATES = ("lambda", "mu")
+# A brace that holds some rows together, with more after it: their common range.
+_BRACED = re.compile(r"(?:\\right\s*\\\}|\\end\s*\{cases\})[^&]*(?:[<>=]|\\[lg]e|\\in)[^&]*$")
 
 
 def fitted(role: Role, tree: Chain, before: str) -> Role:
@@ -74,6 +77,24 @@ def _is_a_range(aside: Aside | Release, slots: set[Node]) -> bool:
         return False
     nodes = list(walk(aside.tree))
     return bool(slots.intersection(nodes)) and not any(map(_slots, nodes))
+
+
+def share_range(display: str, rows: Sequence[Contents]) -> None:
+    """Give the rows in a brace the range that follows it, which may have been read as a row."""
+    if not rows[1:] or not _BRACED.search(display):
+        return
+    *others, last = rows
+    trees = [formula.tree for formula in last.formulas if formula.tree]
+    if len(trees) == 1 and any(Name(letter) in trees[0].operands for letter in INDEX_LETTERS):
+        last.formulas, last.conditions = [], [*trees, *last.conditions]
+    for row in others:
+        row.conditions = row.conditions or list(last.conditions)
+
+
+def ranges_among(said: Sequence[Aside | Release], formulas: Sequence[Node]) -> tuple[Node, ...]:
+    """Those of some relations that restrict an index of some formulas."""
+    slots = {slot for formula in formulas for node in walk(formula) for slot in _slots(node)}
+    return tuple(x.tree for x in said if isinstance(x, Aside) and _is_a_range(x, slots))
 
 
 def with_ranges(said: Sequence[Aside | Release]) -> list[Aside | Release]:

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from symqueue.formula.counts import INDEX_LETTERS
+from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.syntax.characters import Token
 from symqueue.formula.tree import Name, Node, Unknown
@@ -74,7 +76,9 @@ _PREDICATES: dict[Sort, re.Pattern[str]] = {
     ),
     "signed": _phrase(rf"reals?(?:-valued)?|{_NORMAL}|{_NEGATIVE}|signed"),
     "vanishing": _phrase("non-? ?negative"),
-    "variate": _pattern(rf"^(?!.*\b(?:mean|average|expected)\b).*\b(?:{_VARIATE}|number)\b"),
+    "variate": _pattern(
+        rf"^(?!.*\b(?:mean|average|expected)\b).*\b(?:{_VARIATE}|number|times?|length)\b"
+    ),
     "complex": _phrase("complex(?:-valued)?"),
     "size": _phrase(r"capacity|population\s*$|(?:population|buffer|room) size"),
     "function": _phrase(rf"{_FUNCTION}|(?:generating|distribution|mass|characteristic) functions?"),
@@ -92,6 +96,7 @@ _HAS_A_LAW = _pattern(
 )
 _ATTRIBUTE = _pattern(r"\b(?:rates?|mean|parameters?|probability|variance|at|in|state|class)\s*$")
 _UNSIGNED = _pattern(r"\b(?:(?<!non-)(?<!non )positive|non-? ?negative)\b")
+_ARE_MATRICES = _pattern(r"\s+(?:(?:row|column|square)\s+)?(?:vectors|matrices)\s*(?:[,;]|$)")
 _OF_ANY_SIGN = _pattern(
     r"[\s,(]*real\s*(?:[,:;)]|and\b|$)|[^$;]{0,35}\b(?:(?:either|any|arbitrary) sign"
     r"|less than zero|unit circle|(?:not necessarily|need not be) positive|possibly negative"
@@ -121,6 +126,8 @@ def sorts_in_prose(words: Surroundings) -> set[Sort]:
     found = {sort for sort, title in _TITLES.items() if title.search(before)}
     if _UNSIGNED.search(before[-30:]):
         found.discard("signed")
+    if _ARE_MATRICES.match(after):
+        found.add("matrix")
     if _OF_ANY_SIGN.match(after):
         found.add("signed")
     if _COUNTS.match(after):
@@ -171,6 +178,11 @@ def sorts_in_formula(sign: str, right: Sequence[Token]) -> set[Sort]:
     return found
 
 
+def _is_a_matrix_function(subject: Unknown) -> bool:
+    """Whether what is called a matrix is like A(z), and is no entry such as P(i, j)."""
+    return subject.base.isupper() and len(subject.arguments) == 1
+
+
 @dataclass
 class Mentions:
     """The names of each sort, as the fields of a paper hold them."""
@@ -198,7 +210,9 @@ class Mentions:
                 self.signed.add(name)
             if "complex" in sorts:
                 self.complex.add(name)
-            if "matrix" in sorts and isinstance(subject, Name):
-                self.matrices.add(name)
+            if "matrix" in sorts and (isinstance(subject, Name) or _is_a_matrix_function(subject)):
+                is_a_family = any(plain(x) in INDEX_LETTERS for x in subject.subscripts[:1])
+                is_an_entry = bool(subject.subscripts[1:])
+                self.matrices.add(f"{subject.base}_" if is_a_family and not is_an_entry else name)
             if "size" in sorts and isinstance(subject, Name):
                 self.sizes.add(name)

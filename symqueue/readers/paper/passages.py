@@ -31,6 +31,7 @@ from symqueue.readers.paper import words
 from symqueue.readers.paper.branches import Branches
 from symqueue.readers.paper.clauses import Line, lines_of
 from symqueue.readers.paper.comments import Directive, Pending, directive
+from symqueue.readers.paper.definitions import ranges_among, share_range
 from symqueue.readers.paper.formulas import Formulas, joined_displays
 from symqueue.readers.paper.mentions import Mentions
 from symqueue.readers.paper.prose import (
@@ -38,8 +39,10 @@ from symqueue.readers.paper.prose import (
     as_string,
     first_sentence,
     last_sentence,
+    rest_of_sentence,
     split_tail,
     trimmed,
+    with_formulas,
 )
 from symqueue.readers.paper.rows import Contents, label_in, picks_an_index
 from symqueue.readers.paper.text.pieces import Block, Comment, Gap, Heading, Math, Piece, Prose
@@ -119,7 +122,7 @@ class PassageReader:
                 self.supposition = self.item_start = None
                 self.branches = Branches()
                 self._note_queues(name, origin)
-                self._say(self._prose.asides(_with_formulas(title), in_heading=True))
+                self._say(self._prose.asides(with_formulas(title), in_heading=True))
                 self.lead, self.last_rows, self.last_member = f"{name}.", [], None
             case Block(name, opens, origin):
                 self._block(name, opens, origin)
@@ -187,6 +190,8 @@ class PassageReader:
             tail, rest = split_tail(text)
             if tail:
                 self._attach(tail)
+            else:
+                self._attach_ranges(rest_of_sentence(text))
             is_over = tail[-1].text.rstrip().endswith(".") if tail else whole[0].isupper()
             if is_over or words.CONTRASTING.search(first_sentence(whole)):
                 self.passages.append(Release())
@@ -244,6 +249,15 @@ class PassageReader:
             before.insert(0, Release(all_cases=True))
         self.passages[self.last_rows[0] : self.last_rows[0]] = before
 
+    def _attach_ranges(self, words_after: Sequence[Prose | Math]) -> None:
+        """Give the last display the ranges with which its sentence ends, after whatever words."""
+        said = self._prose.asides(words_after)
+        for position in self.last_rows:
+            row = self.passages[position]
+            assert isinstance(row, Row)
+            ranges = ranges_among(said, [each.tree for each in row.formulas if each.tree])
+            self.passages[position] = replace(row, conditions=row.conditions + ranges)
+
     def _names_a_case(self, text: Sequence[Prose | Math]) -> bool:
         """Whether "for arbitrary c" frees a name that some case is about, or names nothing."""
         formulas = [piece for piece in text if isinstance(piece, Math)]
@@ -295,11 +309,13 @@ class PassageReader:
             if self.branches.conditions and not is_trailing:
                 conditions += self.branches.otherwise(is_exact="$" not in sentence[turn.end() :])
         lines = self._lines(math, pending.makes_a_claim)
+        share_range(math.text, [contents for _, contents in lines])
         for line, contents in lines:
             claim = pending.applied(_claim(math, line, alone=len(lines) == 1))
             formulas = self._linked(contents.formulas)
-            if not formulas:
+            if not formulas and not contents.conditions:
                 self.skipped.append(Note(claim.origin or math.start, "it states no relation"))
+            if not formulas:
                 continue
             beside = " ".join([last_sentence(lead), *line.prose])
             self.branches.add(contents.conditions)
@@ -375,18 +391,3 @@ def _claim(math: Math, line: Line, alone: bool) -> Claim:
     label = label_in(text) or line.number or math.label or f"line {origin.line}"
     typed = math.text[line.start : line.end].strip()
     return Claim(Source(typed), label, place=str(origin), origin=origin)
-
-
-def _with_formulas(title: Sequence[Prose | Math]) -> list[Prose | Math]:
-    """A heading in which a relation typed as text, as in "Case s = 2", is a formula."""
-    found: list[Prose | Math] = []
-    for piece in title:
-        if isinstance(piece, Math):
-            found.append(piece)
-            continue
-        parts = re.split(r"(?<!\w)([^\W\d_]\s*[=<>≤≥≠]\s*[0-9]+(?:\.[0-9]+)?)(?![\w/])", piece.text)
-        for position, part in enumerate(parts):
-            found.append(
-                Math(part, (), piece.origin, False) if position % 2 else Prose(part, piece.origin)
-            )
-    return found

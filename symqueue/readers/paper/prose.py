@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from symqueue.checking.argument.passages import Aside, Release, Role
 from symqueue.formula.tree import Chain, Name, Node, Number, Unknown
 from symqueue.readers.paper import words
+from symqueue.readers.paper.branches import opposite
 from symqueue.readers.paper.definitions import fitted, with_ranges
 from symqueue.readers.paper.mentions import Mentions, Surroundings, sorts_in_prose
 from symqueue.readers.paper.text.pieces import Math, Prose
@@ -97,6 +98,21 @@ def _joins_formulas(pair: Text) -> bool:
     return False
 
 
+def rest_of_sentence(text: Text) -> Text:
+    """The words in which a display's sentence goes on and ends, unless they begin a new clause."""
+    opening = text[0].text.lstrip(" \n,") if text and isinstance(text[0], Prose) else ""
+    goes_on = opening[:1].islower() or opening[:1] == "("
+    if not goes_on or words.NEW_CLAUSE.match(opening):
+        return ()
+    for index, piece in enumerate(text):
+        is_closed = opening[0] == "(" and piece.text.startswith(")")
+        if isinstance(piece, Prose) and (is_closed or _SENTENCE_END.search(piece.text)):
+            return text[:index]
+        if isinstance(piece, Math) and _ends_a_sentence(piece):
+            return text[: index + 1]
+    return ()
+
+
 def split_tail(text: Text) -> tuple[Text, Text]:
     """The words that finish a display's sentence, as "where 0 < a < 1." does, and the rest."""
     opening = text[0].text.lstrip(" \n,") if text and isinstance(text[0], Prose) else ""
@@ -150,11 +166,14 @@ class ProseReader:
             elif not (joined and position and role != "mention"):
                 role = "case" if in_heading else _role(before)
             for tree in trees:
-                if isinstance(tree, Chain) and not words.DENYING.search(before):
-                    own = fitted(role, tree, before)
+                denial = words.DENYING.search(before)
+                is_excepted = denial is not None and words.UNLESS.search(denial[0]) is not None
+                meant = opposite([tree]) if is_excepted else None if denial else tree
+                if isinstance(meant, Chain):
+                    own = "condition" if is_excepted else fitted(role, meant, before)
                     if kept := _in_its_sentence(own, _around(text, position, position)):
                         typed = " ".join(piece.typed(0, len(piece.text)).split())
-                        found.append(Aside(tree, kept, typed, piece.origin(0)))
+                        found.append(Aside(meant, kept, typed, piece.origin(0)))
             lone = trees[0] if len(trees) == 1 and isinstance(trees[0], Name | Unknown) else None
             before = ""
             if _ends_a_sentence(piece):
@@ -219,3 +238,18 @@ def _role(before: str) -> Role:
         return "mention"
     role = max(found, key=lambda each: found[each])
     return "case" if role == "condition" and "case" in found else role
+
+
+def with_formulas(title: Sequence[Prose | Math]) -> list[Prose | Math]:
+    """A heading in which a relation typed as text, as in "Case s = 2", is a formula."""
+    found: list[Prose | Math] = []
+    for piece in title:
+        if isinstance(piece, Math):
+            found.append(piece)
+            continue
+        parts = re.split(r"(?<!\w)([^\W\d_]\s*[=<>≤≥≠]\s*[0-9]+(?:\.[0-9]+)?)(?![\w/])", piece.text)
+        for position, part in enumerate(parts):
+            found.append(
+                Math(part, (), piece.origin, False) if position % 2 else Prose(part, piece.origin)
+            )
+    return found

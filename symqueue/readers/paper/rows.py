@@ -26,9 +26,11 @@ from symqueue.formula.tree import (
     Name,
     Node,
     Number,
+    Text,
     Unknown,
     walk,
 )
+from symqueue.readers.paper import words
 from symqueue.readers.paper.branches import opposite
 from symqueue.readers.paper.clauses import Clause, Line, relation_places
 from symqueue.readers.paper.text.pieces import Math
@@ -120,6 +122,7 @@ class RowReader:
                 wheres.append(replace(self.formula(clause, line), defines=True))
             elif clause.kind != "where" and (_related(clause) or len(line.clauses) == 1):
                 found.formulas.append(self.formula(clause, line))
+        found.conditions += _conditions_in_words(line)
         found.formulas[:0] = reversed(wheres)
         found.conditions = share_intervals(found.conditions)
         return found
@@ -136,7 +139,12 @@ class RowReader:
 
     def _restricts(self, tree: Node, clause: Clause, found: Contents, others: bool) -> bool:
         """Whether a clause with no word such as "for" before it is a condition, and no claim."""
-        if not isinstance(tree, Chain) or not (others or clause.kind == "where"):
+        if not isinstance(tree, Chain):  # such as n = 2, 4, ..., which is kept as it was typed
+            is_a_list = "," in [token.text for token in outermost(clause.tokens)]
+            return (
+                others and is_a_list and clause.tokens[0].text in INDEX_LETTERS and _related(clause)
+            )
+        if not (others or clause.kind == "where"):
             return False
         nodes = list(walk(tree))
         if any(isinstance(node, Call | Unknown) or self._is_result(node) for node in nodes):
@@ -205,7 +213,7 @@ class RowReader:
             " ".join(self.math.typed(_start_of(text, start), end).split()),
             self.math.origin(start),
             label=label_in(text[line_start : line_end if line_end > 0 else line.end]),
-            doubt=clause.doubt or _doubt_of_numbers(text[start:end]),
+            doubt=clause.doubt or _doubt_of_numbers(text[start:end]) or _doubt_of_dots(tokens),
         )
         tokens, trailing = _without_unit(tokens)
         if any(_has_a_comma(token, text) for token in tokens):
@@ -230,6 +238,14 @@ class RowReader:
             undefined=tuple(parser.undefined),
             other_reading=None if other == tree else other,
         )
+
+
+def _conditions_in_words(line: Line) -> list[Node]:
+    """A row's "n even" or "for large n", which restricts it in a way that is not read."""
+    worded = [prose for prose in line.prose if words.SOME_VALUES.search(prose)]
+    tokens = (token for clause in line.clauses for token in clause.tokens)
+    letters = dict.fromkeys(Name(token.text) for token in tokens if token.text in INDEX_LETTERS)
+    return [Apply("verbatim", (Text(prose), *letters)) for prose in worded if letters]
 
 
 def _parting_places(tokens: list[Token]) -> list[int]:
@@ -263,6 +279,13 @@ def _doubt_of_numbers(text: str) -> str:
         is_plain = match[0] == text.strip() and (match[1] == "1" or match[2] == "t")
         if is_proper and not is_plain:
             return "a whole number before a fraction may be added to it or multiply it"
+    return ""
+
+
+def _doubt_of_dots(tokens: list[Token]) -> str:
+    signs = [token.text for token in outermost(tokens)]
+    if signs[-1:] == ["..."] and sum(sign in ("+", "-") for sign in signs[1:]) <= 2:
+        return "two terms do not show how a series goes on"
     return ""
 
 

@@ -38,6 +38,9 @@ RESTRICTING = _ending(
 )
 DENYING = _ending("not|never|unless|cannot|whether|except|otherwise|false|nor|no")
 EXCEPTING = re.compile(r"\b(?:unless|except|not)\b", re.IGNORECASE)
+UNLESS = re.compile(r"^(?:unless|except)\b(?!.*\bnot\b)", re.IGNORECASE)
+NEW_CLAUSE = re.compile(r"(?:and|but|while|whereas|so|then|hence|thus|or)\b")
+SOME_VALUES = re.compile(r"\b(?:even|odd|large|small|some)\b", re.IGNORECASE)
 JOINING = re.compile(
     r"[\s,]*(?:and|but|y|et|und|e|и)?[\s,]*(?:all|each|every|any)?\s*", re.IGNORECASE
 )
@@ -124,6 +127,8 @@ def connective(prose: str) -> Connective | None:
     meaning = _MEANING.get(found[0])
     if found[:4] == ["if", "and", "only", "if"]:
         return "therefore"
+    if found[:3] == ["as", "long", "as"]:
+        return "condition"
     if meaning is None and len(found) > 1 and _MEANING.get(found[-1]) in ("condition", "where"):
         return _MEANING[found[-1]]
     return meaning

@@ -7,6 +7,7 @@ from symqueue.formula.spelling import plain
 
 RATES = r"Let $\mu_n = n\mu$ for $n \le c$ and $\mu_n = c\mu$ for $n > c$. "
 BALANCED = r"Case 1: $\lambda = c\mu$. \[ \lambda/\mu = c \] "
+BEYOND = r" \[ \mu_{c+1} - \mu_c = \mu \]"
 RATIO = r" \[ \frac{\lambda}{\lambda+\mu} = \frac{c}{c+1} \]"
 
 
@@ -47,6 +48,19 @@ def rows_of(tmp_path):
         r"\[ \sum_{k=0}^n m = (n+1) m, \] where $m = \min(k, c)$.",
         r"Let $r = \lambda_i/\mu_i$. \[ \prod_{i=1}^n r = r^n \]",
         r"\[ 0.31 = 0.32 \]",
+        r"\[ \mu_n = n\mu \] ($n \le c$)." + BEYOND,
+        r"\[ \mu_n = n\mu \] unless $n > c$." + BEYOND,
+        r"In state $n \le c$ the rate is \[ \mu_n = n\mu \]" + BEYOND,
+        r"\[ \begin{cases} \mu_n = n\mu \\ a_n = 1 \end{cases} \quad n \le c \]" + BEYOND,
+        r"\[ \mu_n = n\mu, \quad n \le c. \] Let $n > c$. Then \[ 1/\mu_n = 1/(n\mu) \]",
+        r"\[ V_n = V_{n+1} + a \] \[ V_K = 0 \] Hence \[ V_n = (K - n + 1) a \]",
+        r"\[ b s^2 - (a+b) s + a = 0 \] Since $0 < s < 1$, \[ s = 1 \]",
+        r"\[ P(0 \text{ arrivals}) = P(0 \text{ departures}) \]",
+        r"Let $D_k$ be a matrix. \[ D_0 D_1 = D_1 D_0 \]",
+        r"\[ x^T y = y x^T \]",
+        r"Let $a$ be a row vector and $e$ a column vector. \[ a e = e a \]",
+        r"\[ E[X_i] = 1/\mu \] \[ \mu E[X_{(n)}] = 1 \]",
+        r"Let $J$ be a random class. \[ v = E[c_J W] = c_J E[W] \]",
     ],
 )
 def test_a_slip_is_not_proved(rows_of, text):
@@ -62,6 +76,8 @@ def test_a_slip_is_not_proved(rows_of, text):
         (BALANCED + RATIO, ["lambda = c*mu"]),
         (r"\[ v = \min(n, c) = c \quad \text{unless } n < c \]", []),
         (r"\[ v = E[a] = a \]", []),
+        (r"\[ \lambda_n = \lambda \] \[ \lambda_c p_c = \lambda p_c \]", []),
+        (r"\[ a_n = n, \quad n = 2, 4, \dots \] \[ a_2 + a_3 = 5 \]", ["[n = 2 , 4 , ...]"]),
         (r"\[ \sqrt{x^2} = x \]", ["x > 0"]),
         (r"\[ \frac{\mu}{\mu + s} < 1 \]", ["s > 0"]),
         (r"\[ B = a^c/c! \] \[ c^2 \ge c \]", ["c in ZZ", "c > 0"]),
@@ -72,3 +88,11 @@ def test_a_slip_is_not_proved(rows_of, text):
 def test_a_proof_names_what_it_rests_on(rows_of, text, provided):
     row = rows_of(text)[-1]
     assert (row.verdict, list(map(plain, row.assumed))) == ("proved", provided)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [r"\[ \sum_{k=0}^n (-1)^k = 1, \quad n = 0, 2, 4, \dots \]", r"\[ e^r = 1 + r + \cdots \]"],
+)
+def test_what_was_not_fully_read_is_not_refuted(rows_of, text):
+    assert rows_of(text)[-1].verdict in ("assumed", "undecided")

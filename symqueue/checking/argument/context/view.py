@@ -23,7 +23,7 @@ from symqueue.checking.argument.meaning.scope import PaperScope
 from symqueue.checking.argument.meaning.signs import negative_names
 from symqueue.errors import SymqueueError, TooLarge
 from symqueue.formula.expression import name_tree, tree_of
-from symqueue.formula.tree import Chain, Name, Node, map_children
+from symqueue.formula.tree import Apply, Chain, Name, Node, map_children
 
 _DEEPEST, _MOST_BOUNDS = 16, 6
 _IN_MIND = 6  # displays, after which a premise with an integral or a mean in it is not used
@@ -219,9 +219,16 @@ class View:
             is_equation = isinstance(condition, Chain) and condition.operators == ("=",)
             if truth is False or moves or is_equation:
                 return False
-            open_.append(_at(condition, bindings))
+            open_.append(placed := _at(condition, bindings))
+            if self.context.cases_in_force and self._is_ruled_out(placed):
+                return False
         self.presumed |= dict.fromkeys(open_)
         return True
+
+    def _is_ruled_out(self, condition: Node) -> bool:
+        """Whether a case in force contradicts a condition, in names that the step may lack."""
+        plain_view = View(self.context, self.conditions, unfolds=False)
+        return plain_view.scope(condition).truth(condition) is False
 
     def value(self, scope: PaperScope, tree: Node) -> Value:
         """The value of a tree, also in those members that sums left at their ends."""
@@ -269,6 +276,8 @@ def _at(condition: Node, bindings: Bindings) -> Node:
     """A fact's condition at the place where the fact is used, as far as symbols can spell that."""
 
     def placed(node: Node) -> Node:
+        if isinstance(node, Apply) and node.function == "verbatim":
+            return node
         if isinstance(node, Name) and not node.subscripts and node.base in bindings:
             value = bindings[node.base]
             found = variables_of(value)

@@ -98,3 +98,13 @@ def is_literal(node: Node) -> bool:
     """Whether a tree is made of numbers alone."""
     named = (part for part in walk(node) if isinstance(part, Name | Unknown))
     return all(part == Name("e") for part in named)
+
+
+def pairs_of(tree: Node) -> Iterator[Chain]:
+    """The links of a chain. One that defines becomes an equation with its name on the left."""
+    if isinstance(tree, Chain):
+        for place, sign in enumerate(tree.operators):
+            sides = tree.operands[place : place + 2]
+            yield Chain(
+                sides[::-1] if sign == "=:" else sides, ("=" if sign in (":=", "=:") else sign,)
+            )

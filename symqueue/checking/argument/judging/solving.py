@@ -1,7 +1,9 @@
 """The first value for a name: a solution of earlier equations, or else a definition."""
 
+from contextlib import suppress
 from dataclasses import replace
 
+from symqueue.algebra.conditions import Condition
 from symqueue.algebra.unknowns import leaves
 from symqueue.checking.argument.context import solutions
 from symqueue.checking.argument.context.facts import (
@@ -15,11 +17,13 @@ from symqueue.checking.argument.evidence.witnesses import counterexample
 from symqueue.checking.argument.findings import Finding
 from symqueue.checking.argument.judging import cues, explanations, laws
 from symqueue.checking.argument.judging.attempts import Attempts, cases_among, names_of, references
-from symqueue.checking.argument.judging.links import Ruling, is_literal
+from symqueue.checking.argument.judging.links import ORDERINGS, Ruling, is_literal, pairs_of
 from symqueue.checking.argument.judging.mistakes import Inquiry, inquiries
 from symqueue.checking.argument.judging.values import afresh, are_pieces, mended
 from symqueue.checking.claims import Repair
-from symqueue.formula.tree import Chain, Name, walk
+from symqueue.errors import SymqueueError
+from symqueue.formula.spelling import plain
+from symqueue.formula.tree import Chain, Name, Node, swap, unplaced, walk
 from symqueue.limits import spend
 
 _RECENT_DISPLAYS = 3
@@ -81,7 +85,12 @@ def _solution(attempts: Attempts, candidate: Fact, side: int, trial: solutions.T
     if limits is None:
         detail = f"it satisfies {names_of(trial.satisfied)}, but not all of it follows from that"
         return Ruling(Finding("assumed", detail), "premise", side)
+    demands = _demands_on(attempts, candidate, trial)
+    if broken := [tree for tree, truth in demands.items() if truth is False]:
+        detail = f"{detail}, but does not meet {plain(broken[0])}"
+        return Ruling(Finding("assumed", detail, references(facts)), "premise", side)
     candidate.conditions += limits
+    limits += tuple(tree for tree, truth in demands.items() if truth is not True)
     if solutions.is_induction(candidate, trial):
         detail, remarks = f"by induction on {names_of(trial.satisfied)}", ()
     elif solutions.is_unscaled(candidate, attempts.view) and not laws.sums_to_one(
@@ -97,6 +106,30 @@ def _solution(attempts: Attempts, candidate: Fact, side: int, trial: solutions.T
         "proved", detail, references(facts), (*cases_among(facts), *limits), remarks=remarks
     )
     return Ruling(finding, "lemma", side, with_supports(facts))
+
+
+def _demands_on(
+    attempts: Attempts, candidate: Fact, trial: solutions.Trial
+) -> dict[Node, Condition | None]:
+    """The bounds that the text has just put on a plain name, each with its truth at the value."""
+    assert candidate.head is not None
+    context, name = attempts.context, candidate.head.tree
+    said = [*context.cases_in_force, *context.bounds, *context.hearsay]
+    first = min(fact.display for fact in trial.satisfied) - 1
+    trees: list[Node] = [fact.tree for fact in said if fact.stands and fact.display >= first]
+    trees += [*attempts.link.conditions, *(c for fact in trial.satisfied for c in fact.conditions)]
+    bounds = [
+        pair
+        for tree in trees
+        for pair in pairs_of(tree)
+        if pair.operators[0] in ORDERINGS and name in pair.operands and not candidate.generic
+    ]
+    found: dict[Node, Condition | None] = {}
+    for bound in bounds:
+        at_value = swap(bound, name, candidate.head.body)
+        with suppress(SymqueueError):
+            found[unplaced(bound)] = attempts.view.varied().scope(at_value).truth(at_value)
+    return found
 
 
 def _failed_solution(attempts: Attempts, candidate: Fact, trial: solutions.Trial) -> Finding | None:

@@ -1,6 +1,7 @@
 """What kind of thing each name of a paper is: an index, a count, a random variable, a matrix."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass
 
@@ -36,6 +37,7 @@ from symqueue.formula.tree import (
 
 MOMENTS = ("E", "Var", "Cov")
 _PARAMETERS = ("lambda", "mu", "rho", "alpha", "beta", "a", "b", "c", "p")
+_SIZES = frozenset("cKN")  # beside p_n, p_K is a member of the same family
 _SIGNED_SETS = ("RR", "ZZ", "CC", "bold(R)", "bold(Z)")
 
 
@@ -64,6 +66,7 @@ class Kinds:
     complex: frozenset[str] = frozenset()
     sizes: frozenset[str] = frozenset()  # no equation is meant for all values of these
     signed_families: frozenset[str] = frozenset()  # the θ of θ_i < 0, but not of a case θ_1 = 0
+    drawn: frozenset[str] = frozenset()  # called random, and so no labels: the J of E[c_J W]
 
     def symbol(self, name: str) -> Symbol:
         """A symbol is positive unless the paper shows that it need not be."""
@@ -78,7 +81,9 @@ class Kinds:
     def is_matrix(self, node: Name | Unknown) -> bool:
         if node.base.startswith(("bold(", "vec(")) or "(bold(" in node.base:
             return is_capital(node.base) or not node.subscripts
-        return full_name(Name(node.base, split_scripts(node.subscripts)[0])) in self.matrices
+        below = split_scripts(node.subscripts)[0]
+        is_a_member = len(below) == 1 and f"{node.base}_" in self.matrices
+        return is_a_member or full_name(Name(node.base, below)) in self.matrices
 
 
 def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
@@ -93,6 +98,7 @@ def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
     floored: set[str] = set()
     running: set[str] = set()
     vanishing = set(paper.vanishing)
+    members: dict[str, set[str]] = defaultdict(set)  # the subscripts of each letter
     trees = list(trees)
     for tree in trees:
         named = set(signed_names(tree))
@@ -108,6 +114,7 @@ def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
             match node:
                 case Name(_, subscripts) | Unknown(_, subscripts):
                     scripts.update(_plain_names(subscripts))
+                    members[node.base] |= _plain_names(subscripts)
                     indices.update(_plain_names(s for s in subscripts if not isinstance(s, Name)))
                 case Binder(names):
                     running.update(names)
@@ -118,6 +125,7 @@ def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
                     floored.update(_plain_names(arguments))
     random.update([key for tree in trees for key in _made_random(tree, random)])
     counts = {name for name in counts - (floored - INDEX_LETTERS) if name not in GREEK}
+    indices.update(x for own in members.values() if own & INDEX_LETTERS for x in own & _SIZES)
     whole = counts | (INDEX_LETTERS & (scripts | exponents))
     return Kinds(
         frozenset(indices | counts | {x for x in scripts & exponents if x in "cKMNs"}),
@@ -129,7 +137,14 @@ def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
         paper.complex,
         paper.sizes - running,
         frozenset(name.partition("_")[0] for name in ranged if "_" in name),
+        paper.random & _subscripts_under_means(trees),
     )
+
+
+def _subscripts_under_means(trees: Iterable[Node]) -> set[str]:
+    means = (x for tree in trees for x in walk(tree) if isinstance(x, Call) and x.base in MOMENTS)
+    names = (x for mean in means for x in walk(mean) if isinstance(x, Name))
+    return _plain_names(x for name in names if not is_capital(name.base) for x in name.subscripts)
 
 
 def _counts(node: Node) -> Iterator[Node]:
@@ -209,4 +224,6 @@ def _random_names(node: Node, variates: Set[str]) -> Iterator[Key]:
         is_lone = isinstance(argument, Name) and not argument.subscripts
         may_be_constant = is_event or (is_lone and isinstance(node, Call))
         yield from map(key_of_name, capitals or others or ([] if may_be_constant else names))
-        yield from (key_of_name(name) for name in names if name.base in variates and not is_event)
+        yield from (
+            key_of_name(name) for name in names if name.base in variates - {"t"} and not is_event
+        )

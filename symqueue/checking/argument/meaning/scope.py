@@ -72,7 +72,7 @@ ORDERS_OF_GROWTH = ("o", "O", "Theta", "Omega", "cal(O)", "cal(o)")
 
 _ON_SETS = ("union", "intersect", "setminus", "subsets", "permutations", "range", "entry", "ind")
 _ARITHMETIC = FUNCTIONS.keys() - _ON_SETS
-_PI = frozenset({Name("pi"), Apply("pi")})
+_VECTORS = frozenset({Name("pi"), Apply("pi"), Name("e")})
 _REAL_ONLY = ("abs", "sqrt", "log")
 _COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
 _LONGEST_LISTED, _TERMS_APART = 300, 3
@@ -187,17 +187,20 @@ class PaperScope(Scope):
         return self._structure(node)
 
     def _product(self, factors: tuple[Node, ...]) -> Value:
-        """A product. Beside a matrix, a bare π or a capital that is no count may be one too."""
+        """A product. Beside a matrix, π, e, a capital or the y of x^T y may be one too."""
         found = list(map(self.operand, factors))
+        if "e" in self.kinds.matrices:
+            found = [matrices.word(x) if x == functions.E else x for x in found]
         if any(not isinstance(x, tuple) and matrices.has_matrix(x) for x in found):
-            found = list(map(self._beside_a_matrix, factors, found))
+            found = list(map(self._beside_a_matrix, factors, found, (None, *factors)))
         return reduce(matrices.multiply, found)
 
-    def _beside_a_matrix(self, factor: Node, value: Value) -> Value:
+    def _beside_a_matrix(self, factor: Node, value: Value, before: Node | None) -> Value:
         if isinstance(value, tuple) or is_number(value) or matrices.has_matrix(value):
             return value
         is_capital_name = isinstance(factor, Name) and is_capital(factor.base)
-        if factor in _PI or (is_capital_name and not is_integer(value)):
+        follows_a_row = isinstance(before, Apply) and before.function == "transpose"
+        if factor in _VECTORS or ((is_capital_name or follows_a_row) and not is_integer(value)):
             return matrices.word(value)
         return value
 
@@ -277,6 +280,8 @@ class PaperScope(Scope):
 
     def _is_label(self, script: Node) -> bool:
         if not isinstance(script, Name) or full_name(script) in self.local:
+            return False
+        if script.base in self.kinds.drawn:
             return False
         if script.subscripts and not is_word(script.base):
             return all(map(self._is_label, script.subscripts))

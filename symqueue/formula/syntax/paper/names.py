@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from symqueue.errors import Unreadable
 from symqueue.formula.names import GREEK, Vocabulary
@@ -223,6 +223,9 @@ class NameReader(Parser):
                 and set(word) <= {*"_{}", *filter(str.isalnum, word)}
             ):
                 found.append(Name("".join(filter(str.isalnum, word))))  # a label such as CPU_{new}
+            elif _is_a_rank(base, part):
+                rank = Unknown("rank", (), (self.anything(part[1:-1]),))
+                found.append(Apply("above", (rank,)))  # a label, so that it is no member of X_i
             elif not plain:
                 found.append(DOTS if word == "..." else self.anything(part))
             elif len(parts) == 1 and self._runs_together(base, texts):
@@ -322,6 +325,8 @@ class NameReader(Parser):
         return (*before, *after), len(before) if after else None
 
     def _argument(self, tokens: list[Token]) -> Node:
+        if _goes_on_in_words(tokens):
+            return verbatim(tokens)
         if tokens[0].text == "{" and group_end(tokens, 0) == len(tokens) and self.vocabulary.arity:
             tokens = [
                 tokens[0]._replace(text=r"\{"),
@@ -374,6 +379,21 @@ def whole_formula(parser: Parser) -> Node:
             return parser.fraction(node, below)
         return Apply("binomial", (node, below), at=node.at)
     return node
+
+
+def _is_a_rank(base: str, script: list[Token]) -> bool:
+    """Whether a subscript is like that of the order statistic X_{(1)}, which is not X_1."""
+    is_enclosed = script[0].text in ("(", "[") and group_end(script, 0) == len(script)
+    is_single = "," not in [token.text for token in script]
+    return is_enclosed and is_single and (len(script) == 3 or base.isupper())
+
+
+def _goes_on_in_words(tokens: list[Token]) -> bool:
+    """Whether prose follows a number, as in "W > 0 and served", where it is no factor."""
+    return any(
+        token.kind == "prose" and token.text not in ("and", "or") and before.kind == "number"
+        for before, token in pairwise(outermost(tokens))
+    )
 
 
 def _index(text: str) -> Node:
