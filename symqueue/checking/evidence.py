@@ -13,7 +13,7 @@ from symqueue.algebra.rational import Symbol, Value, is_number, symbols_of
 from symqueue.checking.claims import Result
 from symqueue.checking.domain.constants import unvaried
 from symqueue.checking.domain.definitions import equation_for_a_name
-from symqueue.checking.domain.goals import steps_of
+from symqueue.checking.domain.goals import asks_a_model, steps_of
 from symqueue.checking.domain.records import Domain, SymbolDomain
 from symqueue.checking.judge.judging import Judge, Outcome, Refuted
 from symqueue.checking.judge.narrowing import never_holds
@@ -25,7 +25,7 @@ from symqueue.formula.evaluation.values import is_scalar
 from symqueue.formula.expression import tree_of
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import full_name
-from symqueue.formula.tree import Call, Cases, Chain, Name, Node, Vector, children, walk
+from symqueue.formula.tree import INFINITY, Call, Cases, Chain, Name, Node, Vector, children, walk
 
 _WEAKEST_FIRST = ("undecided", "tested", "proved")
 
@@ -65,6 +65,8 @@ def _narrowings(judges: Sequence[Judge]) -> Iterator[str]:
             yield f"only where {' and '.join(map(plain, forced))}"
         if whole := [name for name in judge.sizes if _looks_real(judge.domain, name)]:
             yield f"for whole {' and '.join(whole)}"
+        if _asks_for_a_finite_result(judge.domain):
+            yield "only where the model is stable"
         for hypothesis in judge.empty_hypotheses():
             yield f"but no values meet {plain(hypothesis)}"
 
@@ -75,6 +77,13 @@ def _unvaried(domain: Domain) -> Iterator[Node]:
     for restriction in domain.restrictions:
         if restriction.is_stated and not equation_for_a_name(restriction.tree):
             yield from unvaried(restriction.tree, domain.namespace, ranged)
+
+
+def _asks_for_a_finite_result(domain: Domain) -> bool:
+    """Whether a claim holds L < ∞, which cannot fail, as a model is judged only where it exists."""
+    chains = (x for goal in domain.goals for x in walk(goal.node) if isinstance(x, Chain))
+    results = (chain.operands[0] for chain in chains if chain.operands[1] == INFINITY)
+    return any(isinstance(x, Name | Call) and asks_a_model(x, domain.namespace) for x in results)
 
 
 def _looks_real(domain: Domain, name: str) -> bool:

@@ -12,6 +12,7 @@ from symqueue.checking.judge.judging import Judge, Outcome, Refuted
 from symqueue.checking.judge.points import Sampler
 from symqueue.checking.reading.alternatives import (
     Alternative,
+    factor_choices,
     factor_remarks,
     stronger_readings,
     weaker_readings,
@@ -85,7 +86,11 @@ def _in_the_open(
     if capitals:
         choice = f"with {' and '.join(capitals)} constant"
         result = replace(result, qualifiers=(*result.qualifiers, choice))
-    return replace(result, remarks=(*result.remarks, *factor_remarks(reading, space)))
+    return replace(
+        result,
+        qualifiers=(*result.qualifiers, *dict.fromkeys(factor_choices(reading, space))),
+        remarks=(*result.remarks, *factor_remarks(reading, space)),
+    )
 
 
 def _beside(result: Result, alternative: Alternative, sampler: Sampler) -> Result:

@@ -68,13 +68,25 @@ def is_supposition(part: Node, space: Namespace) -> bool:
 def hypotheses_and_goals(statement: Statement, space: Namespace) -> tuple[list[Node], list[Goal]]:
     """The goals. A lone implication gives its conclusion, and its hypothesis as conditions."""
     hypotheses: list[Node] = []
-    steps = [Goal(step, step) for step in steps_of(statement)]
+    steps = [
+        Goal(step, _where_defined(step, part, space))
+        for part in statement.parts
+        for step in _links(part)
+    ]
     while len(steps) == 1 and is_supposition(steps[0].node, space):
         hypothesis, conclusion = children(steps[0].node)
         is_list = isinstance(hypothesis, Logic) and hypothesis.operator == "and"
         hypotheses += children(hypothesis) if is_list else [hypothesis]
         steps = [Goal(steps[0].step, link) for link in _links(conclusion)]
     return hypotheses, [goal for step in steps for goal in _with_rows(step)]
+
+
+def _where_defined(step: Node, chain: Node, space: Namespace) -> Node:
+    """The last step of L = ρ/(1 - ρ) > 0 is claimed only where the model gives L a value."""
+    if not isinstance(step, Chain) or step.operators == ("=",) or asks_a_model(step, space):
+        return step
+    result = next((side for side in children(chain) if asks_a_model(side, space)), None)
+    return step if result is None else Logic("and", (Chain((result, result), ("=",)), step))
 
 
 def _with_rows(goal: Goal) -> list[Goal]:

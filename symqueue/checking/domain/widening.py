@@ -149,16 +149,12 @@ def _named_by_equation(restriction: Restriction, scope: Scope) -> Iterator[Namin
     if sides is None or not restriction.is_stated or asks_a_model(sides[1], scope.namespace):
         return
     try:
-        symbols = scope.fresh()
-        value = symbols.number(sides[0])
+        own = as_variable(scope.number(sides[0]))
         signs = evident_signs(scope.number(sides[1]))
     except SymqueueError:
         return  # it equates sets or labels, or the judge will report its fault
-    own = [symbol for symbol in symbols.notes.symbols if symbol.name == full_name(sides[0])]
-    if scope.local and isinstance(member := as_variable(value), Symbol):
-        own = [member]
-    if own and len(signs) > 1 and own[0].name not in scope.namespace.parameters:
-        yield Naming(own[0].name, "real", restriction.tree, is_doubtful=True)
+    if isinstance(own, Symbol) and len(signs) > 1 and own.name not in scope.namespace.parameters:
+        yield Naming(own.name, "real", restriction.tree, is_doubtful=True)
 
 
 def _admitting(domain: Domain, namings: Iterable[Naming]) -> Domain:

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from symqueue.algebra import functions
 from symqueue.checking.claims import Claim, Reading
@@ -17,13 +18,26 @@ from symqueue.checking.reading.statements import read_claim
 from symqueue.errors import SymqueueError
 from symqueue.formula.counts import INDEX_LETTERS
 from symqueue.formula.evaluation.namespace import Definition, Namespace
-from symqueue.formula.evaluation.random_variables import with_random_times
+from symqueue.formula.evaluation.random_variables import means_under, with_random_times
 from symqueue.formula.expression import name_tree
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import as_binder, full_name
 from symqueue.formula.syntax.statements.members import is_generic, summed_in
 from symqueue.formula.syntax.statements.qualifiers import is_index, with_conditions
-from symqueue.formula.tree import INFINITY, Chain, Logic, Name, Neg, Node, Number, Statement, walk
+from symqueue.formula.tree import (
+    INFINITY,
+    Add,
+    Call,
+    Chain,
+    Logic,
+    Mul,
+    Name,
+    Neg,
+    Node,
+    Number,
+    Statement,
+    walk,
+)
 
 _PI, _ZERO = Name("pi"), Number("0")
 
@@ -68,6 +82,19 @@ def factor_remarks(reading: Reading, space: Namespace) -> Iterator[str]:
         looks_applied = count > 1 or name[0].isupper() or name.partition("_")[0] in ("g", "h")
         if looks_applied and name not in bare and not space.reader.vocabulary.knows(name):
             yield f"{name} was read as a factor, not as a function"
+
+
+def factor_choices(reading: Reading, space: Namespace) -> Iterator[str]:
+    """That W_q(c + 1) was read as a product, though it may be the wait with one more server."""
+    results = space.reader.vocabulary.results
+    products = (
+        x for statement in reading.statements for x in walk(statement) if isinstance(x, Mul)
+    )
+    for name, bracket in (pair for product in products for pair in pairwise(product.factors)):
+        if isinstance(name, Name) and name.before_bracket and full_name(name) in results:
+            inside = [full_name(x) for x in walk(bracket) if isinstance(x, Name)]
+            if isinstance(bracket, Add) and len(inside) == 1 and inside[0] in space.sizes:
+                yield f"with {plain(name)} as a factor"
 
 
 def stronger_readings(
@@ -157,7 +184,7 @@ def _with_clauses_reaching_further(
     if claim.formula.text is None:
         return
     parts = [part for statement in reading.statements for part in statement.parts]
-    if any(isinstance(part, Logic) and part.operator == "=>" for part in parts):
+    if any(isinstance(part, Logic) and part.operator in ("=>", "<=>") for part in parts):
         with suppress(SymqueueError):
             other = read_claim(claim, before, concluding=True)
             if other.statements != reading.statements:
@@ -179,8 +206,10 @@ def _with_clauses_reaching_further(
 def _with_random_times(whole: tuple[Statement, ...], space: Namespace) -> Iterator[Alternative]:
     statements = tuple(with_random_times(statement, space) for statement in whole)
     if statements != whole:
-        supposition = "the times beside a random variable are random too"
-        yield Alternative(supposition, statements, space, "with the times as means")
+        calls = (x for statement in whole for x in walk(statement) if isinstance(x, Call))
+        means = (mean for call in calls for mean in means_under(call, space) if mean != "L")
+        names = " and ".join(dict.fromkeys(means))
+        yield Alternative(f"{names} is random there", statements, space, f"with {names} as a mean")
 
 
 def _unconditioned(reading: Reading) -> Iterator[Statement]:

@@ -13,12 +13,28 @@ _USUAL_THRESHOLDS = frozenset("CDKMNT")
 
 def refuse_random_capitals(statement: Statement, space: Namespace) -> None:
     """Raise for a doubtful capital, unless its letter is a usual one for a threshold."""
+    _refuse_lookalikes(statement, space)
     for name in doubtful_capitals(statement, space):
         if name.partition("_")[0] not in _USUAL_THRESHOLDS:
             raise Unreadable(
                 f"{name} is not a random variable of this model, whose service time is "
                 f"service_time; if {name} is a constant, list it in symbols"
             )
+
+
+def _refuse_lookalikes(statement: Statement, space: Namespace) -> None:
+    """Raise for a new name under an operator that is spelt with a random variable: n_q, or sW."""
+    for call in (node for node in walk(statement) if isinstance(node, Call)):
+        model = model_asked(call, space)
+        for name in walk(call) if model and model.random_times else ():
+            if not isinstance(name, Name) or space.reader.vocabulary.knows(full_name(name)):
+                continue
+            is_a_count = name.base == "n" and name.subscripts in ((Name("q"),), (Name("s"),))
+            if is_a_count or (len(name.base) == 2 and not {"W", "L"}.isdisjoint(name.base)):
+                raise Unreadable(
+                    f"{full_name(name)} is not a random variable of this model; write * in a "
+                    "product, and list a constant in symbols"
+                ).point_at(name.at)
 
 
 def doubtful_capitals(statement: Statement, space: Namespace) -> Iterator[str]:

@@ -22,6 +22,7 @@ from symqueue.formula.tree import (
     Statement,
     Vector,
     children,
+    is_condition,
     walk,
 )
 
@@ -50,6 +51,10 @@ def refuse_misreadings(statements: Sequence[Statement], vocabulary: Vocabulary) 
                     "compared; give its entries under [let], or list it in symbols"
                 )
                 raise unreadable(message, name.at)
+    for name in (node for node in nodes if isinstance(node, Name)):
+        if any(map(is_condition, name.subscripts)):
+            message = "a condition is no subscript; write an indicator as ind(...) or \\mathbf{1}"
+            raise unreadable(message, name.at)
     letters = [node for node in nodes if node == Name("T")]
     transposed = [node for node in nodes if _is_transposed(node)]
     if transposed and len(letters) == len(transposed) and not vocabulary.knows("T"):

@@ -34,8 +34,8 @@ if TYPE_CHECKING:
 Tree = TypeVar("Tree", bound=Node)
 
 OPERATORS = ("E", "Var", "Prob")
-_MEAN_TIMES = ("W", "Wq", "W_q")
-_MEANS = ("L", "Lq", "L_q", *_MEAN_TIMES, "number", "wait", "sojourn", "passage")
+_OTHER_THAN_STATE = ("W", "Wq", "W_q", "Lq", "L_q")
+_MEANS = ("L", *_OTHER_THAN_STATE, "number", "wait", "sojourn", "passage")
 _NONE = frozenset[str]()
 
 
@@ -182,10 +182,10 @@ def means_under(call: Call, space: "Namespace") -> list[str]:
 
 
 def with_random_times(tree: Tree, space: "Namespace") -> Tree:
-    """The tree with W and Wq as random variables under every operator, even beside the state."""
+    """The tree with W, Wq and Lq as random variables under any operator, even beside n."""
     read: Node = tree
     if isinstance(tree, Call) and (model := model_asked(tree, space)) and model.random_times:
-        read = _randomised(tree, space, model, _taken_times(model, space), _MEAN_TIMES)
+        read = _randomised(tree, space, model, _taken_times(model, space), _OTHER_THAN_STATE)
     changed: Tree = map_children(read, lambda child: with_random_times(child, space))
     return changed
 

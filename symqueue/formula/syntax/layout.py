@@ -80,6 +80,7 @@ SAME = {
     for name in commands(names)
 }
 _PROSE = {"when": "if", "whenever": "if", "with": "where", "provided": "if", "elsewhere": "else"}
+_SPACES = ("~", "\\ ", r"\;", r"\enspace")
 _FILLER = ("all", "each", "every", "any", "that")
 
 
@@ -91,6 +92,13 @@ def join_thousands(tokens: list[Token]) -> list[Token]:
         if tokens[number.start() - 1].text not in (r"\frac", r"\sqrt"):
             gaps.update(i for i in range(*number.span()) if not line[i].isdigit())
     return [token for i, token in enumerate(tokens) if i not in gaps]
+
+
+def _is_a_gap(stack: list[Token]) -> bool:
+    """Whether a space parts two formulas: another follows it, or a range such as n >= 0."""
+    first, second = (*(token.text for token in stack[:-3:-1]), "", "")[:2]
+    is_bounded = SAME.get(second, second) in ("<", "<=", ">", ">=", "in")
+    return first in _SPACES or (first in tuple("ijkmn") and is_bounded)
 
 
 def strip_layout(tokens: list[Token]) -> list[Token]:
@@ -108,6 +116,9 @@ def strip_layout(tokens: list[Token]) -> list[Token]:
         elif text in IGNORED_WITH_ARGUMENT:
             skip_star(stack)
             take_group(stack, token)
+            done += [token._replace(text=BREAK)] if text == r"\hspace" else []
+        elif text in _SPACES and _is_a_gap(stack):
+            done.append(token._replace(text=BREAK))
         elif text == r"\textcolor":
             take_group(stack, token)
         elif text in (r"\underbrace", r"\overbrace"):

@@ -98,6 +98,8 @@ def _join(tokens: list[Token], latex: bool) -> list[Token]:
             continue
         token, length = tokens[starts[at]], 1
         sign = next((s for s in (text[at : at + 3], text[at : at + 2]) if s in _OPERATORS), "")
+        if sign == "&&" and latex:
+            sign = ""  # two marks of alignment
         if sign == "!=" and not token.spaced and (latex or text.count("!") > text.count("!=")):
             sign = ""  # n!=n(n-1)! holds a factorial and an equals sign
         after_number = bool(joined) and joined[-1].kind == "number"
@@ -213,7 +215,7 @@ def _settle_gaps(tokens: list[Token], latex: bool) -> list[Token]:
                 continue  # an equation's number
             aligned = index < len(gaps) and gaps[index].text == "&"
             if _is_bracketed_condition(segment):
-                inside = segment[: max(i for i, t in enumerate(segment) if _sign(t) == ")")]
+                inside = segment[: max(i for i, t in enumerate(segment) if _sign(t) in (")", "]"))]
                 done += [gap._replace(text="where"), *inside[1:], gap._replace(text=";")]
                 continue
             last = done[-2] if gap.text == "\\\\" and _sign(done[-1]) == "," else done[-1]
@@ -251,5 +253,5 @@ def _is_bracketed_condition(segment: list[Token]) -> bool:
     while signs and signs[-1] in (",", ".", ";"):
         signs.pop()
     depths = list(accumulate((sign in BRACKETS) - (sign in BRACKETS.values()) for sign in signs))
-    enclosed = signs[:1] == ["("] and signs[-1] == ")" and 0 not in depths[:-1]
+    enclosed = signs[:1] + signs[-1:] in (["(", ")"], ["[", "]"]) and 0 not in depths[:-1]
     return enclosed and _has_relation(segment, -1)

@@ -22,6 +22,7 @@ from symqueue.formula.tree import (
     Add,
     Apply,
     Binder,
+    Call,
     Cases,
     Chain,
     Div,
@@ -298,13 +299,25 @@ class Parser(OperandReader):
         while sign := self.tokens.accept("^", "!"):
             self.within_nesting(count := count + 1)
             value = self.visible(value)
-            if sign.text == "^":
+            if sign.text == "^" and isinstance(value, Call) and self._is_under_the_mean(value):
+                value = replace(value, arguments=(self.raised(value.arguments[0]),))
+            elif sign.text == "^":
                 value = self.raised(value)
             elif self.tokens.sign() == "!":
                 raise unreadable("a double factorial is not read", sign.at)
             else:
                 value = Apply("factorial", (value,), at=value.at)
         return value
+
+    def _is_under_the_mean(self, call: Call) -> bool:
+        """Whether a superscript is on the argument, as in E(n - c)^+, and in LaTeX E(n - L)^2."""
+        if call.base != "E" or len(call.arguments) != 1 or id(call) in self.bracketed:
+            return False
+        argument = call.arguments[0]
+        is_a_difference = isinstance(argument, Add) and Neg in map(type, argument.terms)
+        is_a_part = self.tokens.sign(self.tokens.sign() == "{") == "+"
+        is_round = self.tokens.peek(-2).text == ")"
+        return is_a_difference and (is_a_part or (self.latex and is_round))
 
     def raised(self, base: Node) -> Node:
         """`base` with the superscript that follows: a power, or a positive or negative part."""

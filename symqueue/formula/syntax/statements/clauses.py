@@ -20,6 +20,7 @@ from symqueue.formula.syntax.statements.roles import (
     asks_the_model,
     could_be_concluded,
     could_be_supposed,
+    is_a_restriction,
     restricts,
     with_roles_settled,
 )
@@ -30,7 +31,6 @@ from symqueue.formula.tree import (
     Name,
     Node,
     Statement,
-    children,
     is_condition,
 )
 
@@ -71,10 +71,11 @@ def read_statements(
         if clause == DOTS:
             raise unreadable("the pattern of these dots is not clear", clause.at)
         doubtful = supposing and bool(parts) and could_be_supposed(role, clause, vocabulary)
-        if concluding and parts and could_be_concluded(role, clause, parts[-1], line, vocabulary):
-            hypothesis, conclusion = children(parts[-1])
+        arrow = parts[-1] if concluding and parts and isinstance(parts[-1], Logic) else None
+        if arrow and could_be_concluded(role, clause, arrow, line, vocabulary):
+            hypothesis, conclusion = arrow.operands
             both = Logic("and", (*_conjuncts(conclusion), clause), at=conclusion.at)
-            parts[-1] = Logic("=>", (hypothesis, both), at=parts[-1].at)
+            parts[-1] = replace(arrow, operands=(hypothesis, both))
         elif doubtful or restricts(role, clause, parts, qualifiers, vocabulary):
             qualifiers.append(clause)
         elif len(qualifiers) > len(leading) and role != "explaining":
@@ -117,8 +118,12 @@ def _clauses(parser: Parser, only_conditions: bool = False) -> Iterator[tuple[Ro
         if introduced:
             role = "explaining" if introduced.text == "where" else "introduced"
             role = "leading" if first else role
+        elif first and tokens.sign() == ":" and all(map(is_a_restriction, grouped)):
+            role = "leading"
         for item in grouped:
-            both = len(_conjuncts(item)) > 1
+            are_bounds = item is not items[0] or not is_claim
+            are_bounds = are_bounds and all(map(is_a_restriction, _conjuncts(item)))
+            both = len(_conjuncts(item)) > 1 and not are_bounds
             for part in _conjuncts(item):
                 yield "claim" if both and role == "open" else role, part
                 role = "listed" if role in ("introduced", "explaining") else role

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 
+from symqueue.formula.counts import FAMILY_LETTERS
 from symqueue.formula.names import Vocabulary
 from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.syntax.statements.members import (
@@ -13,17 +14,14 @@ from symqueue.formula.syntax.statements.members import (
     letters_in,
     summed_in,
 )
-from symqueue.formula.syntax.statements.qualifiers import mentions, with_conditions
+from symqueue.formula.syntax.statements.qualifiers import mentions, only_widens, with_conditions
 from symqueue.formula.tree import (
-    INFINITY,
     Binder,
     Call,
     Chain,
     Logic,
     Name,
-    Neg,
     Node,
-    Number,
     Over,
     Provenance,
     Statement,
@@ -55,7 +53,7 @@ def with_families(
             return [condition]
         letters = letters_in(members[0])
         free = [x for x in letters if mentions([*claims, *behind, *ranged], [x])]
-        kept = [] if beside_free_index or _only_widens(condition) else free
+        kept = [] if beside_free_index or only_widens(condition) else free
         copies = copies_for_members(condition, members, [*claims, *behind], kept)
         own = [condition] if free == letters else []
         return list(dict.fromkeys([*own, *copies])) or [condition]
@@ -88,6 +86,8 @@ def _defines_a_family(condition: Node, members: Sequence[Name], vocabulary: Voca
     name, value = condition.operands
     if name != members[0] or not mentions([value], letters_in(members[0])):
         return False
+    if not all(isinstance(x, Name) and x.base in FAMILY_LETTERS for x in members[0].subscripts):
+        return False  # q_{ii} or W_{q,i} is given member by member
     return not any(each.startswith(f"{members[0].base}_") for each in vocabulary.reals)
 
 
@@ -102,19 +102,6 @@ def _defining_formulas(
                 yield value
         if members and _defines_a_family(condition, members, vocabulary):
             yield from copies_for_members(condition, members, statement.parts)
-
-
-def _only_widens(condition: Node) -> bool:
-    """Whether every positive number meets a condition, as with x_i >= 0 and x_i in R."""
-    match condition:
-        case (
-            Chain((Name(), low), (">" | ">=",))
-            | Chain((low, Name()), ("<" | "<=",))
-            | Chain((low, Name(), _), ("<" | "<=", "<"))
-        ) if condition.operands[2:] in ((), (INFINITY,)):
-            is_negative = isinstance(low, Neg) and isinstance(low.operand, Number)
-            return is_negative or low in (Number("0"), Neg(INFINITY))
-    return False
 
 
 def _with_memberships_as_conditions(statement: Statement, vocabulary: Vocabulary) -> Statement:

@@ -67,6 +67,12 @@ def generic_members(condition: Node, vocabulary: Vocabulary, summed: Set[str]) -
         and is_generic(node, summed)
         and full_name(node) not in vocabulary.names
     ]
+    if is_equation and members and members[0] is subject:  # as in q_{ii} = -a_i or w_{ij} = a_i
+        own = [member for member in members if member.subscripts == members[0].subscripts]
+        single = all(len(letters_in(member)) == 1 for member in members if member not in own)
+        letters = {letter for member in members for letter in letters_in(member)}
+        if single and letters <= set(letters_in(members[0])):
+            return own
     return members if len({member.subscripts for member in members}) == 1 else []
 
 
@@ -81,8 +87,10 @@ def copies_for_members(
     for node in trees:
         if isinstance(node, Name) and any(is_member(node, member) for member in members):
             values: dict[Node, Node] = {x: Name(x.base, node.subscripts) for x in members}
-            values.update(zip(letters, _indices(node, len(letters)), strict=True))
-            if all(values[Name(letter)] == Name(letter) for letter in kept):
+            pairs = list(zip(letters, _indices(node, len(letters)), strict=True))
+            values.update(pairs)
+            fits = all(values[letter] == index for letter, index in pairs)  # q_{12} is no q_{ii}
+            if fits and all(values[Name(letter)] == Name(letter) for letter in kept):
                 yield _put_in(condition, values)
         elif isinstance(node, Over):
             yield from copies_for_members(condition, members, node.binders, kept)

@@ -19,6 +19,7 @@ from symqueue.formula.names import GREEK, Vocabulary, letters_of
 from symqueue.formula.syntax.binders import as_binder, full_name
 from symqueue.formula.syntax.characters import unreadable
 from symqueue.formula.tree import (
+    INFINITY,
     Apply,
     Binder,
     Call,
@@ -64,6 +65,19 @@ def with_conditions(
         conditions=(*statement.conditions, *map(unplaced, conditions)),
         origins=(*(statement.origins or ()), *(origin for _ in conditions)),
     )
+
+
+def only_widens(condition: Node) -> bool:
+    """Whether every positive number meets a condition, as with x_i >= 0 and x_i in R."""
+    match condition:
+        case (
+            Chain((Name(), low), (">" | ">=",))
+            | Chain((low, Name()), ("<" | "<=",))
+            | Chain((low, Name(), _), ("<" | "<=", "<"))
+        ) if condition.operands[2:] in ((), (INFINITY,)):
+            is_negative = isinstance(low, Neg) and isinstance(low.operand, Number)
+            return is_negative or low in (Number("0"), Neg(INFINITY))
+    return False
 
 
 def counts_in_steps(binder: Binder, parts: Sequence[Node], vocabulary: Vocabulary) -> bool:

@@ -17,7 +17,7 @@ from symqueue.formula.syntax.binders import (
     share_bounds,
 )
 from symqueue.formula.syntax.statements.members import is_generic, is_member
-from symqueue.formula.syntax.statements.qualifiers import mentions
+from symqueue.formula.syntax.statements.qualifiers import mentions, only_widens
 from symqueue.formula.tree import (
     Add,
     Apply,
@@ -45,8 +45,28 @@ def with_roles_settled(
     clauses: list[tuple[Role, Node]], vocabulary: Vocabulary
 ) -> list[tuple[Role, Node]]:
     """The clauses of a line, with the roles that their neighbours give them."""
-    clauses = _with_listed_hypotheses(clauses, vocabulary)
+    clauses = _with_leading_range(_with_listed_hypotheses(clauses, vocabulary), vocabulary)
     return _with_later_claims(list(_with_values_apart(clauses, vocabulary)), vocabulary)
+
+
+def _with_leading_range(
+    clauses: list[tuple[Role, Node]], vocabulary: Vocabulary
+) -> list[tuple[Role, Node]]:
+    """The clauses, with the t >= 0 of `t >= 0, e^{-t} <= 1` as the range of what follows it."""
+    match clauses:
+        case [("open", Chain() as first), ("open", Chain() as second), *_]:
+            is_a_range = only_widens(first) or first.is_interval or first.operators == ("in",)
+            is_a_claim = not is_a_restriction(second) and "=" not in second.operators
+            is_about_it = _is_about(_names(first), [second], vocabulary)
+            is_plain = is_a_range and not asks_the_model(first, vocabulary)
+            if is_plain and is_about_it and (is_a_claim or asks_the_model(second, vocabulary)):
+                return [("leading", first), *clauses[1:]]
+    return clauses
+
+
+def is_a_restriction(clause: Node) -> bool:
+    """Whether a clause has the form of a condition: a plain bound, or membership of a set."""
+    return _is_bound(clause) or (isinstance(clause, Chain) and clause.operators == ("in",))
 
 
 def _with_listed_hypotheses(
@@ -70,7 +90,7 @@ def _with_listed_hypotheses(
 def _with_values_apart(
     clauses: list[tuple[Role, Node]], vocabulary: Vocabulary
 ) -> Iterator[tuple[Role, Node]]:
-    """The clauses, with a trailing ρ = λ/μ < 1 as ρ = λ/μ and the condition ρ < 1."""
+    """The clauses, with a trailing ρ = λ/μ < 1 as ρ = λ/μ and ρ < 1, and likewise d = a = b."""
     for place, (role, clause) in enumerate(clauses):
         match clause:
             case Chain((Name() as name, value, bound), ("=", "<" | "<=" | ">" | ">=" as sign)) if (
@@ -81,6 +101,15 @@ def _with_values_apart(
             ):
                 yield role, Chain((name, value), ("=",), at=clause.at)
                 yield "listed", Chain((name, bound), (sign,), at=clause.at)
+            case Chain((Name() as name, value, other), ("=" | ":=", "=")) if (
+                place
+                and role != "claim"
+                and not asks_the_model(clause, vocabulary)
+                and not isinstance(value, Name | Number)
+                and not isinstance(other, Name | Number)
+            ):
+                yield role, Chain((name, value), ("=",), at=clause.at)
+                yield "explaining", Chain((value, other), ("=",), at=value.at)
             case _:
                 yield role, clause
 
@@ -95,6 +124,8 @@ def _with_later_claims(
     found = list(clauses)
     for place, (role, clause) in enumerate(clauses):
         is_ordering = isinstance(clause, Chain) and _ORDERINGS.issuperset(clause.operators)
+        if role in ("listed", "open") and is_ordering and _has_own_condition(clauses, place):
+            found[place] = ("claim", clause)
         if role != "listed" or not is_ordering or _is_bound(clause) or as_binder(clause):
             continue
         has_own_range = [x for x, _ in clauses[place + 1 : place + 2]] == ["introduced"]
@@ -102,6 +133,23 @@ def _with_later_claims(
         if has_own_range or not any(_is_about([x], earlier, vocabulary) for x in _names(clause)):
             found[place] = ("claim", clause)
     return found
+
+
+def _has_own_condition(clauses: list[tuple[Role, Node]], place: int) -> bool:
+    """Whether a clause is the B of `A if C, B if D`, where D gives no index of B its range."""
+    if "introduced" not in [role for role, _ in clauses[:place]]:
+        return False
+    match clauses[place + 1 : place + 2]:
+        case [("introduced", Chain() as condition)]:
+            own = clauses[place][1]
+            scripts = [x for name in _names(own) for x in name.subscripts]
+            is_a_range = mentions(scripts, map(full_name, _names(condition)))
+            return (
+                not is_a_range
+                and _is_bound(condition)
+                and not {*map(full_name, _names(own))} & INDEX_LETTERS
+            )
+    return False
 
 
 def restricts(
@@ -135,7 +183,7 @@ def restricts(
     after_equation = isinstance(parts[-1], Chain) and "=" in parts[-1].operators
     once = isinstance(subject, Name) and names.count(subject) == 1
     bounds_a_symbol = once and not _is_bound(clause) and subject in walk(parts[-1])
-    if role == "listed" or index or bound or bounds_a_symbol:
+    if role == "listed" or index or bound or bounds_a_symbol or only_widens(clause):
         return True
     return after_equation and (once or len(names) == 1)
 
@@ -180,7 +228,7 @@ def could_be_concluded(
     role: Role, clause: Node, last: Node, line: list[Node], vocabulary: Vocabulary
 ) -> bool:
     """Whether the C of `A => B, C` may be concluded too: it is no range, and A bears on it."""
-    if role != "open" or not isinstance(last, Logic) or last.operator != "=>":
+    if role != "open" or not isinstance(last, Logic) or last.operator not in ("=>", "<=>"):
         return False
     if not isinstance(clause, Chain) or clause.operators == ("in",):
         return False
