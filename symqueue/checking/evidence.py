@@ -18,6 +18,7 @@ from symqueue.checking.domain.records import Domain, SymbolDomain
 from symqueue.checking.judge.judging import Judge, Outcome, Refuted
 from symqueue.checking.judge.narrowing import never_holds
 from symqueue.checking.judge.proofs import ARITHMETIC, Proof
+from symqueue.checking.judge.vacuity import empty_hypotheses, rows_without_a_model
 from symqueue.errors import Inadmissible, SymqueueError, Undefined
 from symqueue.formula.counts import looks_whole, reals_in
 from symqueue.formula.evaluation import comparing
@@ -67,8 +68,10 @@ def _narrowings(judges: Sequence[Judge]) -> Iterator[str]:
             yield f"for whole {' and '.join(whole)}"
         if _asks_for_a_finite_result(judge.domain):
             yield "only where the model is stable"
-        for hypothesis in judge.empty_hypotheses():
+        for hypothesis in empty_hypotheses(judge):
             yield f"but no values meet {plain(hypothesis)}"
+        for row in rows_without_a_model(judge):
+            yield f"but the model has no value in the row for {plain(row)}"
 
 
 def _unvaried(domain: Domain) -> Iterator[Node]:
@@ -101,7 +104,9 @@ def _looks_real(domain: Domain, name: str) -> bool:
 
 def _fixes_a_value(definition: Node) -> bool:
     """Whether a definition is like x = 1 or x = y, which is a special case and no abbreviation."""
-    value = list(children(definition))[1]
+    name, value = children(definition)
+    if value in children(name):  # a_n = n
+        return False
     return isinstance(value, Name) or not any(isinstance(x, Name | Call) for x in walk(value))
 
 

@@ -15,7 +15,13 @@ WAIT = "cases(1 - lambda/mu*exp(-(mu - lambda)*t) if t > 0; 0 if t <= 0)"
 SERIES = r"\sum_{k=0}^\infty (1-\rho) \rho^k < \infty \iff \rho %s 1"
 
 CASES = {
+    "proved, but the model has no value in the row for rho >= 1": [
+        ("L = cases(rho/(1 - rho) if rho < 1; 0 if rho >= 1)", MM1),
+    ],
     "refuted": [
+        (r"B > 0, \quad B < 1/2, \text{ where } B = a/(1+a)", {}),
+        ("x < 1", {"assume": "x < 1 if y > 1"}),
+        (r"\neg(x \le 0 \land x^2 > 1)", {}),
         (r"L \le 2 \text{ for } c = 1, 2, 3", ENGSET),
         (r"L \le 2 \text{ for } c = 1, \dots, N", ENGSET),
         (r"L \le 2 \text{ for } c \ge 1", ENGSET),
@@ -68,6 +74,8 @@ CASES = {
         (r"\mathbb{E}(n-L)^2 < Var(n)", MM1),
     ],
     "proved": [
+        (r"\rho^2 < \rho, \rho < 1, \text{ where } \rho = \lambda/\mu", {}),
+        ("x < 1", {"assume": ["x < 1 if y > 1", "y > 2"]}),
         (r"L \le c \text{ for } c = 1, 2, 3", NUMBERS | {"set": {"lambda": "1/2"}}),
         (r"L \le 2 \text{ if } N > c", ENGSET),
         (r"L = 2a/(\mu - 2a) \text{ for } \lambda = 1, 2", SCALED),

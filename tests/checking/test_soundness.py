@@ -54,10 +54,10 @@ def expression(draw, depth, names=("x", "y")):
             return [h({**v, "k": Fraction(k)}) for k in range(first, int(v["n"]) + 1)]
 
         options += [
-            (f"sum({c} for k in 0..n)", lambda v: sum(terms(v, 0))),
+            (f"sum({c} for k in 0..n)", lambda v: sum(terms(v, 0), Fraction(0))),
             (
                 f"sum({c}*x^k for k in 0..n)",
-                lambda v: sum(t * v["x"] ** k for k, t in enumerate(terms(v, 0))),
+                lambda v: sum((t * v["x"] ** k for k, t in enumerate(terms(v, 0))), Fraction(0)),
             ),
             (f"prod({c} for k in 2..n)", lambda v: math.prod(terms(v, 2), start=Fraction(1))),
         ]

@@ -20,7 +20,9 @@ from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.syntax.statements.qualifiers import mentions
 from symqueue.formula.tree import (
     Call,
+    Cases,
     Chain,
+    Logic,
     Name,
     Node,
     Number,
@@ -40,24 +42,27 @@ class Definitions:
     fixed: Collection[str]  # names that cannot be defined: indices, and whole numbers
     ranged: Collection[str] = ()
     equations: list[Node] = field(default_factory=list)
-    families: set[str] = field(default_factory=set)  # the a of a_n = r^n
+    families: dict[str, tuple[Name, Node]] = field(default_factory=dict)  # a_n = r^n, by its letter
     subscripts: dict[Name, Node] = field(default_factory=dict)  # the i of x_i, given i = j
 
     def take(self, restriction: Restriction) -> bool:
         """Make a condition a definition if it is one, and say whether it was."""
-        sides = equation_for_a_name(restriction.tree)
+        equation, range_ = restriction.tree, None
+        if isinstance(equation, Logic) and equation.operator == "=>":
+            range_, equation = equation.operands
+        sides = equation_for_a_name(equation)
         if sides is None or not restriction.is_stated:
             return False
         name, value = sides
         definition = self._zero_rate(name, value) or self._setting(name, value)
-        definition = definition or self._new_name(name, value)
-        if definition is None:
+        definition = definition or self._new_name(name, value, range_)
+        if definition is None or (range_ and not definition.parameters):
             return False
-        key = name.base if definition.parameters else full_name(name)
+        key = _key(name) if definition.parameters else full_name(name)
         self.namespace = self.namespace.define({key: definition})
-        self.equations.append(restriction.tree)
+        self.equations.append(equation)
         if definition.parameters:
-            self.families.add(key)
+            self.families[name.base] = name, value
         elif not name.subscripts:
             self.subscripts[name] = value
         return True
@@ -79,7 +84,8 @@ class Definitions:
             return Definition(Source(unplaced(value)), setting=True)
         return None
 
-    def _new_name(self, name: Name, value: Node) -> Definition | None:
+    def _new_name(self, name: Name, value: Node, range_: Node | None) -> Definition | None:
+        """Outside the range of its formula, each member of a family is a symbol."""
         space, spelt = self.namespace, full_name(name)
         if is_field_in_symbols(spelt, space):
             return None
@@ -87,15 +93,19 @@ class Definitions:
         taken = {*self.fixed, *space.definitions, *space.parameters, *known.counts, *space.labels}
         if spelt in taken or spelt in known.arity or name.base in known.arity or spelt == "e":
             return None
-        if mentions(name.subscripts, self.fixed) or space.in_family(spelt):
+        if space.in_family(spelt):
             return None
         scripts = [full_name(x) for x in name.subscripts if isinstance(x, Name)]
         indices = tuple(x for x in scripts if x in FAMILY_LETTERS and mentions([value], [x]))
         is_family = len(indices) == len(name.subscripts) > 0
-        used = space.uses([value], indices)
-        if spelt in used.free or (is_family and mentions([value], [name.base])):
+        if not is_family and mentions(name.subscripts, self.fixed):
             return None
-        return Definition(Source(unplaced(self.applied(value))), indices if is_family else ())
+        kin = (x for x in walk(value) if isinstance(x, Name) and x.base == name.base)
+        is_recursion = is_family and any(mentions(x.subscripts, indices) for x in kin)
+        if is_recursion or spelt in space.uses([value], indices).free:
+            return None
+        value = self.applied(Cases((value, name), (range_,)) if range_ else value)
+        return Definition(Source(unplaced(value)), indices if is_family else ())
 
     def applied(self, node: Node) -> Node:
         """A tree in which a_3 calls the family a, and each defined index is put in."""
@@ -110,8 +120,10 @@ class Definitions:
         if not isinstance(changed, Name) or not changed.subscripts:
             return changed
         if changed.base in self.families:
+            generic, value = self.families[changed.base]
             count = len(changed.subscripts)
-            return Call(changed.base, changed.subscripts, subscripted=count, at=node.at)
+            if count == len(generic.subscripts) and changed not in walk(value):
+                return Call(_key(generic), changed.subscripts, subscripted=count, at=node.at)
         for name, value in self.subscripts.items():
             if name.base in INDEX_LETTERS and not self.namespace.reader.vocabulary.knows(
                 full_name(changed)
@@ -119,6 +131,11 @@ class Definitions:
                 scripts = tuple(swap(script, name, value) for script in changed.subscripts)
                 changed = replace(changed, subscripts=scripts)
         return changed
+
+
+def _key(generic: Name) -> str:
+    """What a family is called. That of μ_n = nμ must not hide the symbol μ."""
+    return f"{generic.base}#"
 
 
 def equation_for_a_name(tree: Node) -> tuple[Name, Node] | None:

@@ -132,7 +132,7 @@ def _suppositions(node: Node) -> Iterator[_Comparison]:
         case Logic("<=>", sides):
             found = [comparison for side in sides for comparison in _comparisons(side)]
             yield from (*found, *(comparison.denied() for comparison in found))
-        case Logic("or", sides):
+        case Logic("or", sides) | Logic("not", (Logic("and", sides),)):
             found = [comparison for side in sides for comparison in _comparisons(side)]
             yield from (comparison._replace(is_implicit=True) for comparison in found)
         case Cases(values, conditions):

@@ -21,7 +21,7 @@ from symqueue.checking.domain.records import Domain, Goal
 from symqueue.checking.judge import points
 from symqueue.checking.judge.floats import holds_in_doubles
 from symqueue.checking.judge.holes import StatedRange, trials_within
-from symqueue.checking.judge.narrowing import can_hold, forced_in, never_holds
+from symqueue.checking.judge.narrowing import can_hold, forced_in
 from symqueue.checking.judge.points import Sampler, Trial
 from symqueue.checking.judge.proofs import ARITHMETIC, Proof, prove
 from symqueue.checking.judge.regions import Region, hypothesis, needed_by
@@ -30,7 +30,7 @@ from symqueue.formula.evaluation import values
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.evaluation.scope import Notes
 from symqueue.formula.syntax.statements.qualifiers import mentions
-from symqueue.formula.tree import Call, Logic, Name, Node, Statement, walk
+from symqueue.formula.tree import Call, Name, Node, Statement, walk
 from symqueue.limits import Meter, budgeted
 
 _QUICK_POINTS, _QUICK_TRIES, _SEARCH_POINTS = 2, 12, 200
@@ -361,22 +361,6 @@ class Judge:
                 if not found:
                     break
         return found or []
-
-    def empty_hypotheses(self) -> list[Node]:
-        """The hypotheses of implications that no admitted values meet."""
-        arrows = (goal.node for goal in self.goals if isinstance(goal.node, Logic))
-        hypotheses = (arrow.operands[0] for arrow in arrows if arrow.operator == "=>")
-        instances = self.general or self.small
-        return [tree for tree in hypotheses if all(self._is_empty(tree, x) for x in instances)]
-
-    def _is_empty(self, hypothesis: Node, instance: Instance) -> bool:
-        region = self.region(instance)
-        scope = instance.scope(point=region.general, facts=region.facts)
-        try:
-            condition = scope.condition(hypothesis)
-        except (NeedsNumber, TooLarge, Undefined, Inadmissible):
-            return False
-        return never_holds(condition, region.facts.given(*scope.notes.assumed))
 
     def _small_sizes(self) -> str:
         ranges = [f"{name} up to {self.top}" for name in self.sizes]

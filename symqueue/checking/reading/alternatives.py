@@ -22,7 +22,7 @@ from symqueue.formula.evaluation.random_variables import means_under, with_rando
 from symqueue.formula.expression import name_tree
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import as_binder, full_name
-from symqueue.formula.syntax.statements.members import is_generic, summed_in
+from symqueue.formula.syntax.statements.members import Reach
 from symqueue.formula.syntax.statements.qualifiers import is_index, with_conditions
 from symqueue.formula.tree import (
     INFINITY,
@@ -123,6 +123,9 @@ def stronger_readings(
         yield Alternative(f"{names} need not be positive", statements, space, choice)
     yield from _with_hinted_signs(whole, domains, space)
     yield from _with_clauses_reaching_further(claim, reading, space, before)
+    if statements := _with_reach(claim, reading, before, Reach.EVIDENT):
+        choice = "with the conditions on every member of their family"
+        yield Alternative("the conditions are on the named members only", statements, space, choice)
     if thresholds := {each.name: each for each in symbols if each.whole == "threshold"}:
         names = " and ".join(thresholds)
         intervals = [
@@ -192,15 +195,26 @@ def _with_clauses_reaching_further(
                 yield Alternative(
                     "what follows the comma is concluded too", other.whole, space, choice
                 )
-    names = (x for statement in reading.whole for x in walk(statement) if isinstance(x, Name))
-    summed = summed_in(parts)
-    if any(is_generic(name, summed) for name in names):
+    if statements := _with_reach(claim, reading, before, Reach.POSSIBLE):
+        supposition = "the conditions are on every member of their family"
+        choice = "with the conditions on the named members only"
+        yield Alternative(supposition, statements, space, choice, needs_refutation=True)
+
+
+def _with_reach(
+    claim: Claim, reading: Reading, space: Namespace, reach: Reach
+) -> tuple[Statement, ...]:
+    """The statements with another reach of the conditions on families, if that changes them."""
+    if claim.formula.text is None:
+        return ()
+    trees = [*reading.statements, *reading.conditions]
+    names = [x for tree in trees for x in walk(tree) if isinstance(x, Name) and x.subscripts]
+    if names:
         with suppress(SymqueueError):
-            other = read_claim(claim, before, on_all_members=True)
+            other = read_claim(claim, space, reach=reach)
             if other.whole != reading.whole:
-                supposition = "the conditions are on every member of their family"
-                choice = "with the conditions on the named members only"
-                yield Alternative(supposition, other.whole, space, choice, needs_refutation=True)
+                return other.whole
+    return ()
 
 
 def _with_random_times(whole: tuple[Statement, ...], space: Namespace) -> Iterator[Alternative]:

@@ -6,15 +6,16 @@ from dataclasses import replace
 from symqueue.checking.claims import Claim, Reading
 from symqueue.checking.domain.constants import with_sizes_varied
 from symqueue.checking.domain.definitions import equation_for_a_name
+from symqueue.checking.reading.background import background_of
 from symqueue.checking.reading.capitals import refuse_random_capitals
 from symqueue.checking.reading.refusals import refuse_misreadings
 from symqueue.errors import SymqueueError, located, suggestion
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.evaluation.random_variables import with_random_variables
-from symqueue.formula.expression import name_tree
 from symqueue.formula.source import Source
 from symqueue.formula.syntax.reading import Reader, pointing_into
 from symqueue.formula.syntax.statements.families import with_families
+from symqueue.formula.syntax.statements.members import Reach
 from symqueue.formula.syntax.statements.qualifiers import (
     counts_in_steps,
     qualified,
@@ -65,12 +66,12 @@ def read_claim(
     loose_slash: bool = False,
     supposing: bool = False,
     concluding: bool = False,
-    on_all_members: bool = False,
+    reach: Reach = Reach.LIKELY,
 ) -> Reading:
     """How a claim is understood.
 
-    The flags choose other readings, as `Reader` describes. With `on_all_members`, a condition on
-    x_i is one on the whole family even where the claim has a free i.
+    The flags choose other readings, as `Reader` describes. `reach` says which names a condition
+    on x_i is one on.
     """
     if isinstance(claim.formula.formula, Statement) and not (claim.ranges or claim.assume):
         return Reading((claim.formula.formula,), whole=(claim.formula.formula,))
@@ -109,20 +110,13 @@ def read_claim(
     def spread(statement: Statement) -> Statement:
         if statement.origins is None and statement.conditions:
             return statement
-        return with_families(statement, known, _behind(statement, space), on_all_members)
+        return with_families(statement, known, background_of(statement, space), reach)
 
     vocabulary = reader.vocabulary
     members = {name for name in ranged if "_" in name} - space.reader.vocabulary.names
     known = replace(vocabulary, names=vocabulary.names - members)  # `for` may range over x_i
     written = tuple(map(spread, statements)) if claim.formula.text is not None else statements
     return Reading(written, tuple(ranges), shown, tuple(map(completed, statements)))
-
-
-def _behind(statement: Statement, space: Namespace) -> list[Node]:
-    """The trees in which a claim has members of a family without showing them."""
-    plain = (space.definitions[name] for name in sorted(space.uses(statement.parts).defined))
-    bodies = [space.read(x.source, x.setting) for x in plain if x.source and not x.parameters]
-    return [*bodies, *(name_tree(name) for name in sorted(space.parameters) if "_" in name)]
 
 
 def _statements_in_context(

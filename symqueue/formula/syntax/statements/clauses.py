@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 
 from symqueue.formula.names import Vocabulary
 from symqueue.formula.syntax.binders import (
@@ -13,8 +14,9 @@ from symqueue.formula.syntax.characters import unreadable
 from symqueue.formula.syntax.cursor import Cursor
 from symqueue.formula.syntax.dots import DOTS
 from symqueue.formula.syntax.parser import Parser
-from symqueue.formula.syntax.statements.families import with_ranged_members
-from symqueue.formula.syntax.statements.qualifiers import qualified
+from symqueue.formula.syntax.statements.members import all_of, subscripts_in
+from symqueue.formula.syntax.statements.qualifiers import mentions, qualified
+from symqueue.formula.syntax.statements.ranged_members import with_ranged_members
 from symqueue.formula.syntax.statements.roles import (
     Role,
     asks_the_model,
@@ -32,6 +34,7 @@ from symqueue.formula.tree import (
     Node,
     Statement,
     is_condition,
+    walk,
 )
 
 INTRODUCERS = ("for", "if", "where")
@@ -86,8 +89,16 @@ def read_statements(
 
 
 def read_conditions(parser: Parser) -> tuple[Node, ...]:
-    """The clauses of a line that holds nothing but conditions and ranges."""
-    return tuple(clause for _, clause in _clauses(parser, only_conditions=True))
+    """The clauses of a line of nothing but conditions and ranges. There `A if B` is one clause."""
+    conditions: list[Node] = []
+    for is_supposed, run in groupby(_clauses(parser, True), lambda x: x[0] == "supposed"):
+        clauses = [clause for _, clause in run]
+        names = [x.base for clause in clauses for x in walk(clause) if isinstance(x, Name)]
+        if is_supposed and conditions and not mentions(subscripts_in(conditions), names):
+            conditions[-1] = Logic("=>", (all_of(clauses), conditions[-1]), at=conditions[-1].at)
+        else:
+            conditions += clauses
+    return tuple(conditions)
 
 
 def _clauses(parser: Parser, only_conditions: bool = False) -> Iterator[tuple[Role, Node]]:
@@ -118,6 +129,7 @@ def _clauses(parser: Parser, only_conditions: bool = False) -> Iterator[tuple[Ro
         if introduced:
             role = "explaining" if introduced.text == "where" else "introduced"
             role = "leading" if first else role
+            role = "supposed" if only_conditions and introduced.text == "if" else role
         elif first and tokens.sign() == ":" and all(map(is_a_restriction, grouped)):
             role = "leading"
         for item in grouped:

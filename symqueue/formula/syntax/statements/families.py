@@ -1,23 +1,34 @@
 """Conditions on all members of a family, such as x_i < 1 beside a claim about x_1 and x_2."""
 
-from collections.abc import Iterator, Sequence, Set
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass, field, replace
 
-from symqueue.formula.counts import FAMILY_LETTERS
+from symqueue.formula.counts import FAMILY_LETTERS, counts_in
 from symqueue.formula.names import Vocabulary
 from symqueue.formula.syntax.binders import full_name
+from symqueue.formula.syntax.characters import unreadable
 from symqueue.formula.syntax.statements.members import (
-    copies_for_members,
+    PLAIN_INDICES,
+    FamilyCondition,
+    Membership,
+    Reach,
+    all_of,
+    as_calls,
+    as_members,
+    filters_on,
     generic_members,
     is_generic,
     is_member,
     letters_in,
     summed_in,
+    within,
 )
 from symqueue.formula.syntax.statements.qualifiers import mentions, only_widens, with_conditions
+from symqueue.formula.syntax.statements.ranged_members import with_ranged_members
 from symqueue.formula.tree import (
+    INFINITY,
+    Apply,
     Binder,
-    Call,
     Chain,
     Logic,
     Name,
@@ -30,139 +41,191 @@ from symqueue.formula.tree import (
 )
 
 
+@dataclass(frozen=True)
+class Background:
+    """What a claim rests on without showing it."""
+
+    trees: Sequence[Node] = ()  # the formulas of the definitions that it uses, and the parameters
+    definitions: Mapping[Name, Node] = field(default_factory=dict)
+
+
 def with_families(
-    statement: Statement,
-    vocabulary: Vocabulary,
-    behind: Sequence[Node] = (),
-    beside_free_index: bool = False,
+    statement: Statement, vocabulary: Vocabulary, background: Background, reach: Reach
 ) -> Statement:
     """Read each condition on x_i as one on each member of x that the claim has.
 
-    `behind` are the definitions and the parameters that the claim rests on. Where the claim has a
-    free i, a condition that narrows x_i may be meant of x_i alone, and is read so unless
-    `beside_free_index`.
+    Where the claim has a free i, a condition that narrows x_i may be meant of x_i alone, and is
+    read so short of the widest `reach`.
     """
-    statement = with_ranged_members(statement, vocabulary)
-    ranged = [Name(name) for binder in statement.ranges for name in binder.names]
-    summed = summed_in([*statement.parts, *behind])
-    behind = [*behind, *_defining_formulas(statement, vocabulary, summed)]
+    bases = vocabulary.defined & vocabulary.arity.keys()
+    trees = [as_members(tree, bases) for tree in background.trees]
+    spread = _spread(
+        as_members(statement, bases), vocabulary, replace(background, trees=trees), reach
+    )
+    return as_calls(spread, bases)
 
-    def spread(condition: Node, claims: Sequence[Node]) -> list[Node]:
-        members = generic_members(condition, vocabulary, summed)
-        if not members or _defines_a_family(condition, members, vocabulary):
-            return [condition]
-        letters = letters_in(members[0])
-        free = [x for x in letters if mentions([*claims, *behind, *ranged], [x])]
-        kept = [] if beside_free_index or only_widens(condition) else free
-        copies = copies_for_members(condition, members, [*claims, *behind], kept)
-        own = [condition] if free == letters else []
-        return list(dict.fromkeys([*own, *copies])) or [condition]
 
-    def with_hypothesis_spread(part: Node) -> Node:
-        if not isinstance(part, Logic) or part.operator != "=>":
-            return part
-        hypothesis, conclusion = part.operands[0], with_hypothesis_spread(part.operands[1])
-        is_list = isinstance(hypothesis, Logic) and hypothesis.operator == "and"
-        listed = list(children(hypothesis)) if is_list else [hypothesis]
-        others = [each for each in listed if not generic_members(each, vocabulary, summed)]
-        found = [copy for each in listed for copy in spread(each, [conclusion, *others])]
-        joined = Logic("and", tuple(found), at=hypothesis.at) if found[1:] else found[0]
-        return replace(part, operands=(joined, conclusion))
-
-    parts = tuple(map(with_hypothesis_spread, statement.parts))
+def _spread(
+    statement: Statement, vocabulary: Vocabulary, background: Background, reach: Reach
+) -> Statement:
+    statement = _with_ranges_as_filters(with_ranged_members(statement, vocabulary), vocabulary)
+    summed = summed_in([*statement.parts, *background.trees])
+    membership = _membership(statement, vocabulary, background, reach)
+    constants = list(_constant_members(statement, membership))
+    statement = with_conditions(statement, constants, "formula")
+    behind = [*background.trees, *_defining_formulas(statement, membership, summed)]
+    spreading = _Spreading(membership, summed, behind, statement.ranges)
+    parts = tuple(map(spreading.in_hypotheses, statement.parts))
     conditions: list[Node] = []
     origins: list[Provenance] = []
-    for condition, origin in zip(statement.conditions, statement.origins or (), strict=True):
-        copies = spread(condition, parts)
+    spread = spreading.of_list(statement.conditions, parts)
+    for copies, origin in zip(spread, statement.origins or (), strict=True):
         conditions += copies
         origins += [origin] * len(copies)
     return replace(statement, parts=parts, conditions=tuple(conditions), origins=tuple(origins))
 
 
-def _defines_a_family(condition: Node, members: Sequence[Name], vocabulary: Vocabulary) -> bool:
+@dataclass(frozen=True)
+class _Spreading:
+    membership: Membership
+    summed: Set[str]
+    behind: Sequence[Node]
+    ranges: Sequence[Binder]
+
+    def in_hypotheses(self, part: Node) -> Node:
+        if not isinstance(part, Logic) or part.operator != "=>":
+            return part
+        hypothesis, conclusion = part.operands[0], self.in_hypotheses(part.operands[1])
+        is_list = isinstance(hypothesis, Logic) and hypothesis.operator == "and"
+        listed = list(children(hypothesis)) if is_list else [hypothesis]
+        found = [copy for copies in self.of_list(listed, [conclusion]) for copy in copies]
+        joined = replace(all_of(found), at=hypothesis.at) if found else hypothesis
+        return replace(part, operands=(joined, conclusion))
+
+    def of_list(self, conditions: Sequence[Node], claims: Sequence[Node]) -> list[list[Node]]:
+        """What takes the place of each condition. A filter such as i != 1 goes into the copies."""
+        vocabulary = self.membership.vocabulary
+        families = list(_family_conditions(conditions, vocabulary, self.summed))
+        filters = [each for family in families for each in family.filters]
+        others = [x for x in conditions if x not in [*filters, *(f.condition for f in families)]]
+        ranged = [Name(name) for binder in self.ranges for name in binder.names]
+        found: dict[Node, list[Node]] = {}
+        for family in families:
+            letters = letters_in(family.members[0])
+            free = [x for x in letters if mentions([*claims, *self.behind, *ranged], [x])]
+            found |= {each: [] for each in family.filters if not free}
+            if _defines_a_family(family, vocabulary):
+                _refuse_recursion(family, claims)
+                found[family.condition] = [self._definition(family)]
+                continue
+            trees = [*claims, *self.behind, *(x for x in others if isinstance(x, Chain))]
+            goes_on = self.membership.reach is Reach.POSSIBLE or only_widens(family.condition)
+            copies = list(family.copies(trees, self.membership, [] if goes_on else free))
+            if free == letters or not (copies or family.filters):
+                copies = [family.condition, *(x for x in copies if x != family.implication)]
+            found[family.condition] = list(dict.fromkeys(copies))
+        return [found.get(condition, [condition]) for condition in conditions]
+
+    def _definition(self, family: FamilyCondition) -> Node:
+        """The formula of a family, for the indices that its filters and ranges admit."""
+        letters = letters_in(family.members[0])
+        inside = [
+            within(name, binder.domain)
+            for binder in (() if self.membership.reach is Reach.POSSIBLE else self.ranges)
+            for name in binder.names
+            if name in letters
+        ]
+        return replace(family, filters=[*family.filters, *inside]).implication
+
+
+def _family_conditions(
+    conditions: Sequence[Node], vocabulary: Vocabulary, summed: Set[str]
+) -> Iterator[FamilyCondition]:
+    """The conditions on families, each with the other conditions that pick its indices."""
+    for condition in conditions:
+        if members := generic_members(condition, vocabulary, summed):
+            yield FamilyCondition(condition, members, filters_on(members[0], conditions))
+
+
+def _membership(
+    statement: Statement, vocabulary: Vocabulary, background: Background, reach: Reach
+) -> Membership:
+    definitions = dict(background.definitions)
+    for condition in statement.conditions:
+        match condition:
+            case Chain((Name() as name, value), ("=" | ":=",)) if not is_generic(name):
+                definitions[name] = value
+    trees = [*statement.parts, *background.trees]
+    indices = {full_name(x) for tree in trees for x in counts_in(tree) if isinstance(x, Name)}
+    indices |= {name for binder in statement.ranges for name in binder.names}
+    indices |= {name.partition("_")[2] for name in vocabulary.reals if name[-1].isdigit()}
+    return Membership(reach, vocabulary, indices | summed_in(trees), definitions)
+
+
+def _constant_members(statement: Statement, membership: Membership) -> Iterator[Node]:
+    """The equation d_1 = a - b, where [let] gives d_k that formula, which has no k."""
+    vocabulary = membership.vocabulary
+    for generic, value in membership.definitions.items():
+        is_generic_name = generic.subscripts and {*letters_in(generic)} <= PLAIN_INDICES | {"n"}
+        if is_generic_name and full_name(generic) in vocabulary.defined:
+            family = FamilyCondition(Chain((generic, value), ("=",)), [generic])
+            for copy in dict.fromkeys(family.copies(statement.parts, membership)):
+                subject = next(iter(children(copy)))
+                if not (isinstance(subject, Name) and vocabulary.knows(full_name(subject))):
+                    yield copy
+
+
+def _with_ranges_as_filters(statement: Statement, vocabulary: Vocabulary) -> Statement:
+    """A condition for all i >= 2 cannot be listed, and a family's formula need not be."""
+    conditions: list[Node] = []
+    origins: list[Provenance] = []
+    for condition, origin in zip(statement.conditions, statement.origins or (), strict=True):
+        clauses = [condition]
+        match condition:
+            case Over("all", body, (Binder((index,), Apply("range", (_, end)) as range_),), chosen):
+                families = _family_conditions([body], vocabulary, frozenset())
+                is_listed = end != INFINITY
+                if any(not is_listed or _defines_a_family(x, vocabulary) for x in families):
+                    clauses = [body, within(index, range_), *([chosen] if chosen else [])]
+        conditions += clauses
+        origins += [origin] * len(clauses)
+    return replace(statement, conditions=tuple(conditions), origins=tuple(origins))
+
+
+def _defines_a_family(family: FamilyCondition, vocabulary: Vocabulary) -> bool:
     """Whether a condition is like a_n = r^n, where a is no family of a model's parameters."""
+    condition, generic = family.condition, family.members[0]
     if not isinstance(condition, Chain) or condition.operators not in (("=",), (":=",)):
         return False
     name, value = condition.operands
-    if name != members[0] or not mentions([value], letters_in(members[0])):
+    if name != generic or not mentions([value], letters_in(generic)):
         return False
-    if not all(isinstance(x, Name) and x.base in FAMILY_LETTERS for x in members[0].subscripts):
+    if not all(isinstance(x, Name) and x.base in FAMILY_LETTERS for x in generic.subscripts):
         return False  # q_{ii} or W_{q,i} is given member by member
-    return not any(each.startswith(f"{members[0].base}_") for each in vocabulary.reals)
+    is_known = generic.base in vocabulary.arity
+    return not is_known and not any(x.startswith(f"{generic.base}_") for x in vocabulary.reals)
+
+
+def _refuse_recursion(family: FamilyCondition, claims: Sequence[Node]) -> None:
+    """Refuse p_n = r p_{n-1} beside a claim on other members, which it would have to reach."""
+    generic = family.members[0]
+    inside = {x for x in walk(family.condition) if isinstance(x, Name) and is_member(x, generic)}
+    if any(x != generic and mentions(x.subscripts, letters_in(generic)) for x in inside):
+        for name in (x for claim in claims for x in walk(claim) if isinstance(x, Name)):
+            if is_member(name, generic) and name not in inside:
+                message = "a recursion is not followed from member to member; give a closed form"
+                raise unreadable(message, family.condition.at or name.at)
 
 
 def _defining_formulas(
-    statement: Statement, vocabulary: Vocabulary, summed: Set[str]
+    statement: Statement, membership: Membership, summed: Set[str]
 ) -> Iterator[Node]:
     """The formulas of the names that a claim defines, and of the members of such a family."""
     for condition in statement.conditions:
-        members = generic_members(condition, vocabulary, summed)
         match condition:
             case Chain((Name() as name, value), ("=" | ":=",)) if not is_generic(name, summed):
                 yield value
-        if members and _defines_a_family(condition, members, vocabulary):
-            yield from copies_for_members(condition, members, statement.parts)
-
-
-def _with_memberships_as_conditions(statement: Statement, vocabulary: Vocabulary) -> Statement:
-    """x_i in S is no range of one symbol called x_i, unless that is the claim's only member."""
-    ranged = [Name(name) for binder in statement.ranges for name in binder.names]
-    names = [node for part in statement.parts for node in walk(part) if isinstance(node, Name)]
-    summed = summed_in(statement.parts)
-
-    def is_a_family(spelling: str) -> bool:
-        name = _name(spelling)
-        if not is_generic(name, summed) or spelling in vocabulary.names:
-            return False
-        letters = letters_in(name)
-        is_indexed = mentions(ranged, letters) or not summed.isdisjoint(letters)
-        return is_indexed or {each for each in names if is_member(each, name)} != {name}
-
-    ranges, conditions = list[Binder](), list[Node]()
-    for binder in statement.ranges:
-        families = list(filter(is_a_family, binder.names))
-        conditions += [Chain((_name(x), binder.domain), ("in",), at=binder.at) for x in families]
-        if others := tuple(name for name in binder.names if name not in families):
-            ranges.append(replace(binder, names=others))
-    if not conditions:
-        return statement
-    return with_conditions(replace(statement, ranges=tuple(ranges)), conditions, "formula")
-
-
-def _name(spelling: str) -> Name:
-    base, _, scripts = spelling.partition("_")
-    return Name(base, tuple(Name(x) for x in scripts.strip("{}").split(",") if x))
-
-
-def with_ranged_members(statement: Statement, vocabulary: Vocabulary) -> Statement:
-    """In "if x_i < 1 for i in S", the range says which members are meant."""
-    statement = _with_memberships_as_conditions(statement, vocabulary)
-    ranges, conditions = list(statement.ranges), list(statement.conditions)
-    for binder in reversed(statement.ranges):
-        later = [other.domain for other in ranges if other is not binder]
-        if (
-            mentions([*statement.parts, *later], binder.names)
-            or any(name in vocabulary.names for name in binder.names)
-            or not mentions(conditions, binder.names)
-        ):
-            continue
-        own = [c for c in conditions if mentions([c], binder.names)]
-        filters = [c for c in own if _is_filter(c, binder)]
-        if len(filters) > 1 or not any(_is_indexed_by(c, binder) for c in own):
-            continue
-        ranges.remove(binder)
-        everywhere = {c: Over("all", c, (binder,), *filters, at=c.at) for c in own}
-        conditions = [everywhere.get(c, c) for c in conditions]
-    return replace(statement, ranges=tuple(ranges), conditions=tuple(conditions))
-
-
-def _is_indexed_by(condition: Node, binder: Binder) -> bool:
-    """Whether an index stands in a subscript or an argument of a condition."""
-    members = (node for node in walk(condition) if isinstance(node, Name | Call))
-    return mentions([part for member in members for part in children(member)], binder.names)
-
-
-def _is_filter(condition: Node, binder: Binder) -> bool:
-    """Whether a condition, like i != 2, only picks some values of an index."""
-    names = {full_name(node) for node in walk(condition) if isinstance(node, Name)}
-    return isinstance(condition, Chain) and names <= set(binder.names)
+    everyone = replace(membership, reach=Reach.POSSIBLE)
+    for family in _family_conditions(statement.conditions, membership.vocabulary, summed):
+        if _defines_a_family(family, membership.vocabulary):
+            yield from family.copies(statement.parts, everyone)

@@ -1,14 +1,21 @@
 """The members of a family: which names x_i or p_{ij} stands for, and a condition on each."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import TypeVar
 
 from symqueue.formula.counts import FAMILY_LETTERS
 from symqueue.formula.names import Vocabulary, letters_of
 from symqueue.formula.syntax.binders import full_name
-from symqueue.formula.syntax.statements.qualifiers import indices_in
+from symqueue.formula.syntax.statements.qualifiers import indices_in, mentions
 from symqueue.formula.tree import (
+    INFINITY,
+    Apply,
     Binder,
+    Call,
     Chain,
+    Logic,
     Name,
     Node,
     Number,
@@ -17,6 +24,53 @@ from symqueue.formula.tree import (
     map_children,
     walk,
 )
+
+_Tree = TypeVar("_Tree", bound=Node)
+PLAIN_INDICES = frozenset("ijk")  # the s of W_s and the l of λ_l may be labels
+_COMPARISONS = {"<": {-1}, "<=": {-1, 0}, "=": {0}, "!=": {-1, 1}, ">=": {0, 1}, ">": {1}}
+
+
+class Reach(IntEnum):
+    """How far a condition on a family is taken to go."""
+
+    EVIDENT = 0  # from x_i to x_1, or to x_k in a sum over k
+    LIKELY = 1  # also from x_s to x_1, and from x_i to x_h
+    POSSIBLE = 2  # also from x_s to x_h, to a total x_T, and from a free x_i to x_{i+1}
+
+
+@dataclass(frozen=True)
+class Membership:
+    """Which of the names with a family's letter are its members.
+
+    `indices` are the names that a claim uses to count. `definitions` has the formulas of the names
+    that are defined.
+    """
+
+    reach: Reach
+    vocabulary: Vocabulary
+    indices: Set[str]
+    definitions: Mapping[Name, Node]
+
+    def admits(self, name: Name, generic: Name) -> bool:
+        if not is_member(name, generic):
+            return False
+        if name.subscripts == generic.subscripts or self.reach is Reach.POSSIBLE:
+            return True
+        letters = letters_in(generic)
+        has_indices = all(self._is_index(x, letters) for x in _indices(name, len(letters)))
+        if name in self.definitions:
+            inside = (x for x in walk(self.definitions[name]) if isinstance(x, Name))
+            if not has_indices or any(is_member(x, generic) for x in inside):
+                return False
+        is_plain = all(x in PLAIN_INDICES or x in self.indices for x in letters)
+        return [has_indices, is_plain].count(False) <= self.reach
+
+    def _is_index(self, subscript: Node, letters: Sequence[str]) -> bool:
+        """Whether a subscript counts, as 2 and k + 1 do. One like 12 may name a pair."""
+        if isinstance(subscript, Number):
+            return len(subscript.text) == 1 or subscript.text in self.indices
+        known = {*letters, *self.indices, *(self.vocabulary.names - self.vocabulary.reals)}
+        return not isinstance(subscript, Name) or full_name(subscript) in known
 
 
 def letters_in(name: Name) -> list[str]:
@@ -52,6 +106,33 @@ def is_member(name: Name, generic: Name) -> bool:
     return name.base == generic.base and len(_indices(name, count)) == count > 0
 
 
+def as_members(tree: _Tree, bases: Set[str]) -> _Tree:
+    """A tree in which ρ_1 is a name, though it calls one of the functions `bases`."""
+
+    def changed(node: Node) -> Node:
+        new: Node = map_children(node, changed)
+        match new:
+            case Call(base, arguments, None, count) if base in bases and 0 < count == len(
+                arguments
+            ):
+                return Name(base, arguments, at=new.at)
+        return new
+
+    return map_children(tree, changed) if bases else tree
+
+
+def as_calls(tree: _Tree, bases: Set[str]) -> _Tree:
+    """The reverse of `as_members`."""
+
+    def changed(node: Node) -> Node:
+        new: Node = map_children(node, changed)
+        if isinstance(new, Name) and new.base in bases and new.subscripts and not new.owner:
+            return Call(new.base, new.subscripts, subscripted=len(new.subscripts), at=new.at)
+        return new
+
+    return map_children(tree, changed) if bases else tree
+
+
 def generic_members(condition: Node, vocabulary: Vocabulary, summed: Set[str]) -> list[Name]:
     """The names such as x_i in a relation, if they all have the same index letters."""
     if not isinstance(condition, Chain) or any(isinstance(x, Over) for x in walk(condition)):
@@ -76,28 +157,102 @@ def generic_members(condition: Node, vocabulary: Vocabulary, summed: Set[str]) -
     return members if len({member.subscripts for member in members}) == 1 else []
 
 
-def copies_for_members(
-    condition: Node, members: Sequence[Name], trees: Iterable[Node], kept: Sequence[str] = ()
-) -> Iterator[Node]:
-    """The condition at the subscripts of each occurrence, under the sums that hold it.
+def filters_on(generic: Name, conditions: Iterable[Node]) -> list[Node]:
+    """The conditions, like i != 1, that are on the indices of x_i and on no member of a family."""
+    letters = letters_in(generic)
+    return [
+        condition
+        for condition in conditions
+        if mentions([condition], letters) and not mentions(subscripts_in([condition]), letters)
+    ]
 
-    An occurrence counts only if it has each of the letters `kept` in its place.
-    """
-    letters = [Name(letter) for letter in letters_in(members[0])]
-    for node in trees:
-        if isinstance(node, Name) and any(is_member(node, member) for member in members):
-            values: dict[Node, Node] = {x: Name(x.base, node.subscripts) for x in members}
-            pairs = list(zip(letters, _indices(node, len(letters)), strict=True))
-            values.update(pairs)
-            fits = all(values[letter] == index for letter, index in pairs)  # q_{12} is no q_{ii}
-            if fits and all(values[Name(letter)] == Name(letter) for letter in kept):
-                yield _put_in(condition, values)
-        elif isinstance(node, Over):
-            yield from copies_for_members(condition, members, node.binders, kept)
-            for inner in copies_for_members(condition, members, [node.body], kept):
-                yield Over("all", inner, node.binders, node.condition, at=condition.at)
-        else:
-            yield from copies_for_members(condition, members, children(node), kept)
+
+def subscripts_in(trees: Iterable[Node]) -> list[Node]:
+    names = (node for tree in trees for node in walk(tree) if isinstance(node, Name))
+    return [subscript for name in names for subscript in name.subscripts]
+
+
+@dataclass(frozen=True)
+class FamilyCondition:
+    """A condition on the generic `members`, for those indices that meet the `filters`."""
+
+    condition: Node
+    members: Sequence[Name]
+    filters: Sequence[Node] = ()
+
+    @property
+    def implication(self) -> Node:
+        """The condition with its filters as a hypothesis."""
+        if not self.filters:
+            return self.condition
+        return Logic("=>", (all_of(self.filters), self.condition), at=self.condition.at)
+
+    def copies(
+        self, trees: Iterable[Node], membership: Membership, kept: Sequence[str] = ()
+    ) -> Iterator[Node]:
+        """The condition at the subscripts of each occurrence, under the sums that hold it.
+
+        An occurrence counts only if it has each of the letters `kept` in its place.
+        """
+        for node in trees:
+            if isinstance(node, Name) and any(membership.admits(node, x) for x in self.members):
+                yield from self._copy_at(node, kept)
+            elif isinstance(node, Over):
+                yield from self.copies(node.binders, membership, kept)
+                within = replace(membership, indices={*membership.indices, *summed_in([node])})
+                for inner in self.copies([node.body], within, kept):
+                    yield _for_all(inner, node)
+            else:
+                yield from self.copies(children(node), membership, kept)
+
+    def _copy_at(self, name: Name, kept: Sequence[str]) -> Iterator[Node]:
+        letters = [Name(letter) for letter in letters_in(self.members[0])]
+        values: dict[Node, Node] = {x: Name(x.base, name.subscripts) for x in self.members}
+        pairs = list(zip(letters, _indices(name, len(letters)), strict=True))
+        values.update(pairs)
+        fits = all(values[letter] == index for letter, index in pairs)  # q_{12} is no q_{ii}
+        if not fits or any(values[Name(letter)] != Name(letter) for letter in kept):
+            return
+        filters = [_put_in(each, values) for each in self.filters]
+        if any(_truth(each) is False for each in filters):
+            return
+        open_ = [each for each in filters if _truth(each) is None]
+        yield FamilyCondition(_put_in(self.condition, values), (), open_).implication
+
+
+def all_of(conditions: Sequence[Node]) -> Node:
+    """The conjunction of one or more conditions."""
+    return Logic("and", tuple(conditions), at=conditions[0].at) if conditions[1:] else conditions[0]
+
+
+def within(index: str, domain: Node) -> Node:
+    """That an index lies in the domain of a range."""
+    match domain:
+        case Apply("range", (low, high)) if high == INFINITY:
+            return Chain((Name(index), low), (">=",))
+        case Apply("range", (low, high)):
+            return Chain((low, Name(index), high), ("<=", "<="))
+    return Chain((Name(index), domain), ("in",))
+
+
+def _for_all(condition: Node, over: Over) -> Over:
+    """A condition for each value of the indices of a sum."""
+    filters = [over.condition] if over.condition else []
+    if isinstance(condition, Logic) and condition.operator == "=>":
+        filters, condition = [*filters, condition.operands[0]], condition.operands[1]
+    chosen = all_of(filters) if filters else None
+    return Over("all", condition, over.binders, chosen, at=condition.at)
+
+
+def _truth(relation: Node) -> bool | None:
+    """Whether a relation among whole numbers holds, and None for any other relation."""
+    if not isinstance(relation, Chain) or not _COMPARISONS.keys() >= {*relation.operators}:
+        return None
+    numbers = [int(x.text) for x in relation.operands if isinstance(x, Number) and x.text.isdigit()]
+    if len(numbers) < len(relation.operands):
+        return None
+    links = zip(numbers, relation.operators, numbers[1:], strict=False)
+    return all((a > b) - (a < b) in _COMPARISONS[sign] for a, sign, b in links)
 
 
 def _put_in(node: Node, values: Mapping[Node, Node]) -> Node:

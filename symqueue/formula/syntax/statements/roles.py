@@ -6,6 +6,7 @@ clause restricts only if a word such as "for" brings it in, or it cannot be mean
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import Literal
 
 from symqueue.formula.counts import FAMILY_LETTERS, INDEX_LETTERS
@@ -37,8 +38,8 @@ from symqueue.formula.tree import (
 _ORDERINGS = frozenset(["<", "<=", ">", ">=", "!="])
 
 # "leading" stands before a colon; "introduced" follows for or if, and "explaining" follows where;
-# "listed" follows either of these.
-Role = Literal["leading", "introduced", "explaining", "listed", "claim", "open"]
+# "listed" follows either of these. "supposed" follows an if in a line of nothing but conditions.
+Role = Literal["leading", "introduced", "explaining", "listed", "supposed", "claim", "open"]
 
 
 def with_roles_settled(
@@ -46,7 +47,8 @@ def with_roles_settled(
 ) -> list[tuple[Role, Node]]:
     """The clauses of a line, with the roles that their neighbours give them."""
     clauses = _with_leading_range(_with_listed_hypotheses(clauses, vocabulary), vocabulary)
-    return _with_later_claims(list(_with_values_apart(clauses, vocabulary)), vocabulary)
+    clauses = _with_second_bounds(list(_with_values_apart(clauses, vocabulary)), vocabulary)
+    return _with_later_claims(clauses, vocabulary)
 
 
 def _with_leading_range(
@@ -112,6 +114,29 @@ def _with_values_apart(
                 yield "explaining", Chain((value, other), ("=",), at=value.at)
             case _:
                 yield role, clause
+
+
+def _with_second_bounds(
+    clauses: list[tuple[Role, Node]], vocabulary: Vocabulary
+) -> list[tuple[Role, Node]]:
+    """The clauses, with the B < 1 of `B > 0, B < 1, where B = ...` as a claim like the first."""
+    equations = (x for _, x in clauses if isinstance(x, Chain) and x.operators in (("=",), (":=",)))
+    defined = {full_name(name) for x in equations if isinstance(name := x.operands[0], Name)}
+    defined |= vocabulary.defined - vocabulary.parameters
+    found = list(clauses)
+    for place, ((_, earlier), (role, clause)) in enumerate(pairwise(clauses), 1):
+        if role != "open" or (place > 1 and found[place - 1][0] != "claim"):
+            break
+        subject = _bounded_name(clause)
+        if subject in defined and subject == _bounded_name(earlier) and not only_widens(clause):
+            found[place] = ("claim", clause)
+    return found
+
+
+def _bounded_name(clause: Node) -> str | None:
+    """The B of B < a + 1 or of 0 < B."""
+    names = (side for side in children(clause) if isinstance(side, Name))
+    return next(map(full_name, names), None) if _is_bound(clause) else None
 
 
 def _with_later_claims(
