@@ -105,7 +105,7 @@ def _looks_real(domain: Domain, name: str) -> bool:
 def _fixes_a_value(definition: Node) -> bool:
     """Whether a definition is like x = 1 or x = y, which is a special case and no abbreviation."""
     name, value = children(definition)
-    if value in children(name):  # a_n = n
+    if isinstance(value, Name) and value in children(name):  # a_n = n
         return False
     return isinstance(value, Name) or not any(isinstance(x, Name | Call) for x in walk(value))
 

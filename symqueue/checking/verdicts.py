@@ -12,13 +12,12 @@ from symqueue.checking.judge.judging import Judge, Outcome, Refuted
 from symqueue.checking.judge.points import Sampler
 from symqueue.checking.reading.alternatives import (
     Alternative,
-    factor_choices,
-    factor_remarks,
     stronger_readings,
     weaker_readings,
     with_circle_constant,
 )
 from symqueue.checking.reading.capitals import doubtful_capitals
+from symqueue.checking.reading.factors import factor_choices, factor_remarks
 from symqueue.checking.reading.statements import namespace_of, read_claim
 from symqueue.checking.repair.search import find_repair
 from symqueue.errors import SymqueueError, located

@@ -15,10 +15,30 @@ WAIT = "cases(1 - lambda/mu*exp(-(mu - lambda)*t) if t > 0; 0 if t <= 0)"
 SERIES = r"\sum_{k=0}^\infty (1-\rho) \rho^k < \infty \iff \rho %s 1"
 
 CASES = {
+    "proved, only where mu_2 = 2": [
+        (r"\mu_2 > 1 \text{ for } \mu_2 = 2", {}),
+    ],
+    "proved, with B as a factor": [
+        (r"B(c+1) > B(c-1)", {"let": {"B": "a/(1 + a)"}}),
+    ],
+    "proved, with W as a factor": [
+        (r"W(2\mu) > W(\mu/2)", MM1),
+    ],
+    "proved, for positive s": [
+        (r"E[e^{-sW}] < 1 \text{ for } \mu - \lambda + s > 0", MM1),
+        (r"\frac{\mu}{\mu+s} < 1, \mu - \lambda + s > 0, \lambda < \mu", {}),
+    ],
     "proved, but the model has no value in the row for rho >= 1": [
         ("L = cases(rho/(1 - rho) if rho < 1; 0 if rho >= 1)", MM1),
     ],
     "refuted": [
+        (r"\frac{1 + c_s^2}{1-\rho} > \frac{1}{1-\rho}, 0 < \rho < 1, c_s^2 \ge 0", {}),
+        (r"\frac{\mu}{\mu+s} < 1, s/\mu > -1", {}),
+        (r"\frac{\mu}{\mu+s} < 1, -s < \mu", {}),
+        (r"\frac{1}{1-\theta/\mu} > 1, -1 < \theta/\mu < 1", {}),
+        (r"n_1 n_2 > 0 \text{ for } (n_1, n_2) \ge (0,0)", {}),
+        (r"n_1 n_2 > 0 \text{ for } \mathbf{n} \ge 0, \text{ where } \mathbf{n} = (n_1, n_2)", {}),
+        (r"L > 0 \text{ for } 0 < 1 - \rho \le 1", MM1),
         (r"B > 0, \quad B < 1/2, \text{ where } B = a/(1+a)", {}),
         ("x < 1", {"assume": "x < 1 if y > 1"}),
         (r"\neg(x \le 0 \land x^2 > 1)", {}),
@@ -74,6 +94,9 @@ CASES = {
         (r"\mathbb{E}(n-L)^2 < Var(n)", MM1),
     ],
     "proved": [
+        (r"\frac{1 + c_s^2}{1-\rho} \le \frac{2}{1-\rho}, \rho < 1, c_s^2 \le 1", {}),
+        (r"\frac{\rho}{1-\rho} > 0, 0 < \rho = \lambda/\mu < 1", {}),
+        (r"W (\mu - \lambda) = 1", MM1),
         (r"\rho^2 < \rho, \rho < 1, \text{ where } \rho = \lambda/\mu", {}),
         ("x < 1", {"assume": ["x < 1 if y > 1", "y > 2"]}),
         (r"L \le c \text{ for } c = 1, 2, 3", NUMBERS | {"set": {"lambda": "1/2"}}),
@@ -122,6 +145,8 @@ CASES = {
     "proved, for whole n": [(r"\lceil n \rceil! = n!", {})],
     "proved, for whole a": [(r"\lceil a \rceil! = a!", {}), ("(-1)^{2a} = 1", {})],
     "unreadable": [
+        (r"\rho < 1 \iff L < 1 \implies L_q < 1", MM1),
+        (r"L_q < 1 \implies \rho < 1 \iff L < 1", MM1),
         (r"\lambda^- = 0", {}),
         (r"\lambda^+ = \lambda", {}),
         (r"\sum_{j=1}^2 p_{ij}^- = 0", {}),

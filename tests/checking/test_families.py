@@ -10,7 +10,21 @@ SIGMA = {"let": {"sigma(k)": "sum(rho_i for i in 1..k)"}}
 GEOMETRIC = r"\sum_{n=0}^\infty p_n = 1 \text{ where } p_n = (1-\rho) \rho^n"
 
 CASES = {
+    "proved, with the conditions on the named members only": [
+        (r"Q_1 > 0 \text{ where } Q_t = q + (\lambda - \mu) t", {}),
+    ],
     "refuted": [
+        (r"\prod_{n=0}^2 \rho_n > 0 \text{ where } \rho_n = a_n/\mu, a_n = (2-n) b", {}),
+        (r"a_1 > 0 \text{ where } a_i = p_i b, p_i = 1 - q_i, 0 \le q_i \le 1", {}),
+        (r"x_1 + x_2 > 0 \text{ if } x_i \ge y_i, y_i \in [-1,1]", {}),
+        (r"d > 0 \text{ where } d = \rho_1, \rho_n = \lambda_n, \lambda_n \ge 0", {}),
+        (r"\sum_{i=1}^2 \lambda_i p_{i0} > 0, 0 \le p_{i0} \le 1", {}),
+        (r"\sum_{i=1}^2 W_{q,i} > 0 \text{ where } W_{q,i} = W_i - 1/\mu_i", {}),
+        (r"p_{10} > 0 \text{ where } p_{i0} = 1 - p_{i1} - p_{i2}", {}),
+        (r"p_{01} + p_{12} < 2, p_{0j} < 1", {}),
+        (r"p_{01} + p_{02} < 2, p_{0j} < 1, j \ne 1", {}),
+        (r"p_{11} + p_{21} \le 1 \text{ if } \sum_{j=1}^2 p_{ij} \le 1", {}),
+        (r"d_{c-1} > 0 \text{ where } d_c = c\mu - \lambda > 0", {}),
         (r"\rho_1 + \rho_2 < 2 \text{ if } \rho_i < 1 \text{ for } i \ne 1", {}),
         (r"\rho_K < 1 \text{ if } \rho_i < 1 \text{ for } i < K", {}),
         (r"p_{11} + p_{12} < 2 \text{ if } p_{ij} < 1 \text{ for } i \ne j", {}),
@@ -38,6 +52,12 @@ CASES = {
         (r"\rho_1 > 0, \lambda_i \ge 0", LOADS),
     ],
     "proved": [
+        (r"\rho_1 = b/\mu \text{ where } \rho_n = a_n/\mu, a_n = n b", {}),
+        (r"\sum_{i=1}^2 a_i < 2\mu \text{ if } a_i < \mu_i, \mu_i \le \mu", {}),
+        (r"\sum_{i=1}^2 a_i p_{i0} \le a_1 + a_2, 0 \le p_{i0} \le 1", {}),
+        (r"p_{01} + p_{02} < 2, p_{0j} < 1", {}),
+        (r"p_{11} + p_{12} \le 1 \text{ if } \sum_{j=1}^2 p_{ij} \le 1", {}),
+        (r"p_{n+1} < p_n \text{ where } p_{n+1} = \rho p_n, \rho < 1", {}),
         (r"p_{21} + p_{12} < 2 \text{ if } p_{ij} < 1 \text{ for } i \ne j", {}),
         (r"\rho_2 < 1 \text{ if } \rho_i < 1, i \le 2", {}),
         (r"\rho_2 < 1 \text{ if } \rho_i < 1 \text{ for } i \ge 2", {}),
@@ -58,7 +78,11 @@ CASES = {
         (r"\rho_{\max} < 1, \rho_i < 1", {}),
         (r"x_j < 1, x_i < 1", {}),
     ],
-    "unreadable": [(r"p_2 = \rho^2 p_0 \text{ where } p_n = \rho p_{n-1}", {})],
+    "unreadable": [
+        (r"W_2 > 0 \text{ where } W_{n+1} = (W_n + S_n - A_n)^+", {}),
+        (r"x_1 < y_2 \text{ if } x_i < y_j", {}),
+        (r"p_2 = \rho^2 p_0 \text{ where } p_n = \rho p_{n-1}", {}),
+    ],
 }
 
 

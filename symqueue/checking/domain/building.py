@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, repeat
 
-from symqueue.checking.domain.definitions import Definitions
+from symqueue.checking.domain.definitions import Definitions, in_order_of_use
 from symqueue.checking.domain.goals import hypotheses_and_goals
 from symqueue.checking.domain.labels import refuse_labels
 from symqueue.checking.domain.records import (
@@ -53,7 +53,8 @@ def domain_of(statement: Statement, space: Namespace) -> Domain:
     written = [*statement.parts, *statement.conditions, *limits]
 
     definitions = Definitions(space, {*bound, *_counted(written, space, bound, ())}, bound)
-    restrictions = [each for each in restrictions if not definitions.take(each)]
+    taken = [each for each in in_order_of_use(restrictions) if definitions.take(each)]
+    restrictions = [each for each in restrictions if not any(each is x for x in taken)]
     restrictions = [each._replace(tree=definitions.applied(each.tree)) for each in restrictions]
     goals = [Goal(goal.step, definitions.applied(goal.node)) for goal in goals]
     claims = [goal.node for goal in goals]

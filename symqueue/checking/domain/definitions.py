@@ -4,7 +4,7 @@ A defined name takes whatever value its formula has. As a condition on a positiv
 equation would also have demanded p < 1 without a word.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from symqueue.checking.domain.constants import (
@@ -17,6 +17,7 @@ from symqueue.formula.counts import FAMILY_LETTERS, INDEX_LETTERS
 from symqueue.formula.evaluation.namespace import Definition, Namespace
 from symqueue.formula.source import Source
 from symqueue.formula.syntax.binders import full_name
+from symqueue.formula.syntax.statements.members import is_generic
 from symqueue.formula.syntax.statements.qualifiers import mentions
 from symqueue.formula.tree import (
     Call,
@@ -27,6 +28,7 @@ from symqueue.formula.tree import (
     Node,
     Number,
     Over,
+    children,
     map_children,
     swap,
     unplaced,
@@ -131,6 +133,31 @@ class Definitions:
                 scripts = tuple(swap(script, name, value) for script in changed.subscripts)
                 changed = replace(changed, subscripts=scripts)
         return changed
+
+
+def in_order_of_use(restrictions: Sequence[Restriction]) -> Iterator[Restriction]:
+    """The restrictions, with the formula for λ_n before each formula that uses some λ_k."""
+    waiting = list(restrictions)
+    while waiting:
+        ready = (each for each in waiting if not _uses_a_family(each, waiting))
+        first = next(ready, waiting[0])
+        waiting = [each for each in waiting if each is not first]
+        yield first
+
+
+def _uses_a_family(own: Restriction, waiting: Sequence[Restriction]) -> bool:
+    """Whether a formula has a member of a family that another of some restrictions defines."""
+    sides = _sides(own.tree)
+    others = filter(None, (_sides(each.tree) for each in waiting if each is not own))
+    bases = {name.base for name, _ in others if is_generic(name)}
+    inside = (x for x in (walk(sides[1]) if sides else ()) if isinstance(x, Name))
+    return any(name.subscripts and name.base in bases for name in inside)
+
+
+def _sides(tree: Node) -> tuple[Name, Node] | None:
+    """The sides of a formula for a name, which may hold in a range only."""
+    is_ranged = isinstance(tree, Logic) and tree.operator == "=>"
+    return equation_for_a_name(list(children(tree))[1] if is_ranged else tree)
 
 
 def _key(generic: Name) -> str:

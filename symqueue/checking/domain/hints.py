@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from symqueue.algebra.decide.signs import evident_signs
+from symqueue.algebra.conditions import SIGNS
+from symqueue.algebra.decide.signs import Facts, evident_signs
 from symqueue.algebra.rational import symbols_of
 from symqueue.checking.domain.goals import asks_a_model
 from symqueue.checking.domain.instances import Instance
@@ -26,7 +27,8 @@ def hinted_signs(domain: Domain) -> dict[str, Sign]:
     """The positive symbols that the claim's author may have meant to be 0 or negative too."""
     space = domain.namespace
     found: dict[str, Sign] = {}
-    for name, sign in (*_by_ranges(domain), *_by_conditions(domain), *_by_rows(domain)):
+    hints = (_by_ranges, _by_conditions, _by_idle_bounds, _by_rows)
+    for name, sign in (hint for by_kind in hints for hint in by_kind(domain)):
         symbol = domain.symbols.get(name)
         if symbol is None or symbol.sign != "positive" or symbol.has_open_floor:
             continue
@@ -58,6 +60,34 @@ def _by_conditions(domain: Domain) -> Iterator[tuple[str, Sign]]:
                 difference = scope.number(left) - scope.number(right)
                 if len(evident_signs(difference)) == 1:
                     yield from ((x.name, "non-negative") for x in symbols_of(difference))
+
+
+def _by_idle_bounds(domain: Domain) -> Iterator[tuple[str, Sign]]:
+    """The s of μ - λ + s > 0 may be negative if λ < μ, since every positive s then meets it."""
+    space = domain.namespace
+    stated = [each.tree for each in domain.restrictions if each.is_stated]
+    bounds = [x for x in stated if isinstance(x, Chain) and not asks_a_model(x, space)]
+    for bound in bounds:
+        names = space.uses([bound]).free
+        for name in sorted(names - space.parameters) if len(names) > 1 else ():
+            others = [other for other in bounds if name not in space.uses([other]).free]
+            with suppress(SymqueueError):  # it has an index, or the judge will report its fault
+                if _has_an_idle_link(bound, name, others, Instance(space)):
+                    yield name, "real"
+
+
+def _has_an_idle_link(bound: Chain, name: str, others: list[Chain], instance: Instance) -> bool:
+    """Whether an inequality on a name follows from the others, and from what the model needs."""
+    scope = instance.scope()
+    known = [*map(instance.needs_of, instance.namespace.models), *map(scope.condition, others)]
+    for left, sign, right in zip(bound.operands, bound.operators, bound.operands[1:], strict=False):
+        if known and sign[0] in "<>":
+            difference = scope.number(left) - scope.number(right)
+            is_on_it = any(symbol.name == name for symbol in symbols_of(difference))
+            is_open = is_on_it and len(evident_signs(difference)) > 1
+            if is_open and Facts(known).signs(difference) <= SIGNS[sign]:
+                return True
+    return False
 
 
 def _weak_orderings(node: Node) -> Iterator[tuple[Node, Node]]:

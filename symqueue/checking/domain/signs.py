@@ -25,6 +25,7 @@ from symqueue.checking.domain.goals import asks_a_model
 from symqueue.checking.domain.records import Sign
 from symqueue.errors import SymqueueError
 from symqueue.formula.evaluation.scope import Scope
+from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.syntax.statements.qualifiers import mentions
 from symqueue.formula.tree import (
     INFINITY,
@@ -39,9 +40,12 @@ from symqueue.formula.tree import (
     Number,
     Over,
     SetOf,
+    Vector,
     children,
+    swap,
 )
 
+_RATE_LETTERS = ("lambda", "mu", "nu")
 _MIRRORED = str.maketrans("<>", "><")
 _DENIED = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
@@ -81,9 +85,21 @@ def named_by_condition(condition: Node, scope: Scope) -> Iterator[Naming]:
             ):
                 if symbol.name.startswith(f"{name.base}_") and not symbol.integer:
                     yield Naming(symbol.name, "positive", condition, is_whole=True)
-    for comparison in _comparisons(condition):
+    for comparison in _comparisons(_with_vectors_written_out(condition, scope)):
         yield from _named(comparison, scope)
     yield from named_by_claim(condition, scope)
+
+
+def _with_vectors_written_out(condition: Node, scope: Scope) -> Node:
+    """The condition n >= 0 as (n_1, n_2) >= 0, where n is defined as that vector."""
+    space = scope.namespace
+    for side in condition.operands if isinstance(condition, Chain) else ():
+        definition = space.definitions.get(full_name(side)) if isinstance(side, Name) else None
+        if definition and definition.source and not definition.parameters:
+            value = space.read(definition.source, definition.setting)
+            if isinstance(value, Vector):
+                condition = swap(condition, side, value)
+    return condition
 
 
 class Floor(NamedTuple):
@@ -185,6 +201,13 @@ def _unfolded(left: Node, operator: str, right: Node) -> Iterator[tuple[Node, st
             yield left, ">=", low
         case _ if operator not in _DENIED:
             return
+        case Vector(entries), _, Vector(others) if operator != "!=":
+            pairs = zip(entries, others, strict=False)
+            yield from (link for a, b in pairs for link in _unfolded(a, operator, b))
+        case Vector(entries), _, _:
+            yield from (link for each in entries for link in _unfolded(each, operator, right))
+        case _, _, Vector():
+            yield from _unfolded(right, operator.translate(_MIRRORED), left)
         case Apply("abs", (inner,)), _, _:
             yield from (
                 (inner, operator, right),
@@ -219,10 +242,17 @@ def _named(comparison: _Comparison, scope: Scope) -> Iterator[Naming]:
     if always and is_implicit:
         return
     lone = [side for side in (left, right) if isinstance(side, Name)]
-    above = symbols_of(parts(difference)[0])
+    above, below = map(symbols_of, parts(difference))
     subjects = (_symbols(lone, scope) & above) or above
-    is_plain = is_number(parts(difference)[1]) and len(variables_of(difference)) == len(above)
-    is_quotient = len(difference.num) == 1 and Number("0") in (left, right) and not is_plain
+    is_plain = not below and len(variables_of(difference)) == len(above)
+    is_scaled = bool(below) and len(difference.den) == 1  # as s/μ > -1 and 1 - λ/μ <= 1 are
+    if always and is_scaled and len(difference.num) > 1 and len(above - below) == 1:
+        subjects, is_plain = above - below, True
+    if always and all(x.name.partition("_")[0] in _RATE_LETTERS for x in subjects):  # -s < μ
+        others = {x for x in above if x.name.partition("_")[0] not in _RATE_LETTERS}
+        subjects = others or subjects
+    is_quotient = len(difference.num) == 1 and (is_scaled or Number("0") in (left, right))
+    is_quotient = is_quotient and not is_plain
     if always and is_quotient and not lone and operator in ("<=", ">="):  # 0 <= λ/μ
         yield from (Naming(s.name, "non-negative", written) for s in above)
         return

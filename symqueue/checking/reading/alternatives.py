@@ -3,11 +3,9 @@
 Each alternative is judged too, and is reported where its verdict differs.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 from symqueue.algebra import functions
 from symqueue.checking.claims import Claim, Reading
@@ -26,11 +24,9 @@ from symqueue.formula.syntax.statements.members import Reach
 from symqueue.formula.syntax.statements.qualifiers import is_index, with_conditions
 from symqueue.formula.tree import (
     INFINITY,
-    Add,
     Call,
     Chain,
     Logic,
-    Mul,
     Name,
     Neg,
     Node,
@@ -72,29 +68,6 @@ def with_circle_constant(reading: Reading, space: Namespace) -> Namespace:
             if names == {_PI} or (sides and sides[0] == _PI):
                 return space
     return space.define({"pi": Definition(value=functions.PI)})
-
-
-def factor_remarks(reading: Reading, space: Namespace) -> Iterator[str]:
-    """A remark on each name that stands only before brackets, as a function would."""
-    names = [n for statement in reading.statements for n in walk(statement) if isinstance(n, Name)]
-    bare = {full_name(name) for name in names if not name.before_bracket}
-    for name, count in Counter(full_name(n) for n in names if n.before_bracket).items():
-        looks_applied = count > 1 or name[0].isupper() or name.partition("_")[0] in ("g", "h")
-        if looks_applied and name not in bare and not space.reader.vocabulary.knows(name):
-            yield f"{name} was read as a factor, not as a function"
-
-
-def factor_choices(reading: Reading, space: Namespace) -> Iterator[str]:
-    """That W_q(c + 1) was read as a product, though it may be the wait with one more server."""
-    results = space.reader.vocabulary.results
-    products = (
-        x for statement in reading.statements for x in walk(statement) if isinstance(x, Mul)
-    )
-    for name, bracket in (pair for product in products for pair in pairwise(product.factors)):
-        if isinstance(name, Name) and name.before_bracket and full_name(name) in results:
-            inside = [full_name(x) for x in walk(bracket) if isinstance(x, Name)]
-            if isinstance(bracket, Add) and len(inside) == 1 and inside[0] in space.sizes:
-                yield f"with {plain(name)} as a factor"
 
 
 def stronger_readings(

@@ -78,11 +78,14 @@ class Parser(OperandReader):
             value = self.relation()
             return Logic("not", (value,), at=value.at) if count % 2 else value
         operator = ("<=>", "=>", "or", "and")[level]
+        before = self.tokens.sign(-1)
         operands = [self.logic(level + 1)]
         while sign := self.tokens.accept(operator, _WEDGES.get(operator, operator)):
             if len(operands) > 1 and level < 2:
                 raise unreadable(f"a second {operator} needs brackets", sign.at)
             operands.append(self.logic(level + 1))
+            if operator == "=>" and "<=>" in (before, self.tokens.sign()):
+                raise unreadable("=> beside <=> needs brackets", sign.at)
         return Logic(operator, tuple(operands), at=operands[0].at) if operands[1:] else operands[0]
 
     def relation(self) -> Node:

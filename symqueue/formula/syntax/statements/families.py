@@ -1,6 +1,6 @@
 """Conditions on all members of a family, such as x_i < 1 beside a claim about x_1 and x_2."""
 
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 
 from symqueue.formula.counts import FAMILY_LETTERS, counts_in
@@ -22,6 +22,12 @@ from symqueue.formula.syntax.statements.members import (
     letters_in,
     summed_in,
     within,
+)
+from symqueue.formula.syntax.statements.patterns import (
+    FormulaInALetter,
+    PatternCondition,
+    refuse_unfollowed,
+    unusual_family,
 )
 from symqueue.formula.syntax.statements.qualifiers import mentions, only_widens, with_conditions
 from symqueue.formula.syntax.statements.ranged_members import with_ranged_members
@@ -109,26 +115,37 @@ class _Spreading:
         filters = [each for family in families for each in family.filters]
         others = [x for x in conditions if x not in [*filters, *(f.condition for f in families)]]
         ranged = [Name(name) for binder in self.ranges for name in binder.names]
+        for other in others:
+            refuse_unfollowed(other, claims, others)
+
+        def free_in(family: FamilyCondition) -> list[str]:
+            return [x for x in family.letters if mentions([*claims, *self.behind, *ranged], [x])]
+
+        def copies_of(family: FamilyCondition, trees: Sequence[Node]) -> Iterator[Node]:
+            goes_on = self.membership.reach is Reach.POSSIBLE or only_widens(family.condition)
+            is_a_formula = _defines_a_family(family, vocabulary)
+            return family.copies(
+                trees, self.membership, [] if goes_on or is_a_formula else free_in(family)
+            )
+
+        trees = [*claims, *self.behind, *(x for x in others if isinstance(x, Chain))]
         found: dict[Node, list[Node]] = {}
-        for family in families:
-            letters = letters_in(family.members[0])
-            free = [x for x in letters if mentions([*claims, *self.behind, *ranged], [x])]
-            found |= {each: [] for each in family.filters if not free}
+        for family, copies in zip(families, _in_turn(families, trees, copies_of), strict=True):
+            free = free_in(family)
+            is_kept = isinstance(family, FormulaInALetter)
+            found |= {each: [] for each in family.filters if not free and not is_kept}
             if _defines_a_family(family, vocabulary):
                 _refuse_recursion(family, claims)
-                found[family.condition] = [self._definition(family)]
-                continue
-            trees = [*claims, *self.behind, *(x for x in others if isinstance(x, Chain))]
-            goes_on = self.membership.reach is Reach.POSSIBLE or only_widens(family.condition)
-            copies = list(family.copies(trees, self.membership, [] if goes_on else free))
-            if free == letters or not (copies or family.filters):
-                copies = [family.condition, *(x for x in copies if x != family.implication)]
-            found[family.condition] = list(dict.fromkeys(copies))
+                copies = [self._definition(family)]
+            elif is_kept or free == family.letters or not (copies or family.filters):
+                own = (family.condition, family.implication)
+                copies = [family.condition, *(x for x in copies if x not in own)]
+            found[family.condition] = copies
         return [found.get(condition, [condition]) for condition in conditions]
 
     def _definition(self, family: FamilyCondition) -> Node:
         """The formula of a family, for the indices that its filters and ranges admit."""
-        letters = letters_in(family.members[0])
+        letters = family.letters
         inside = [
             within(name, binder.domain)
             for binder in (() if self.membership.reach is Reach.POSSIBLE else self.ranges)
@@ -143,8 +160,29 @@ def _family_conditions(
 ) -> Iterator[FamilyCondition]:
     """The conditions on families, each with the other conditions that pick its indices."""
     for condition in conditions:
-        if members := generic_members(condition, vocabulary, summed):
-            yield FamilyCondition(condition, members, filters_on(members[0], conditions))
+        members = generic_members(condition, vocabulary, summed)
+        family = unusual_family(condition, vocabulary, summed)
+        if members and not (family and set(family.members) - set(members)):
+            family = FamilyCondition(condition, members)
+        if family:
+            yield replace(family, filters=filters_on(family.letters, conditions))
+
+
+def _in_turn(
+    families: Sequence[FamilyCondition],
+    trees: Sequence[Node],
+    copies_of: Callable[[FamilyCondition, Sequence[Node]], Iterable[Node]],
+) -> list[list[Node]]:
+    """The copies of each condition, at the members that the trees have or the others bring in."""
+    found: list[list[Node]] = [[] for _ in families]
+    for _ in families:
+        before = list(found)
+        for place, family in enumerate(families):
+            brought = [x for other, copies in enumerate(before) if other != place for x in copies]
+            found[place] = list(dict.fromkeys(copies_of(family, [*trees, *brought])))
+        if found == before:
+            break
+    return found
 
 
 def _membership(
@@ -221,11 +259,16 @@ def _defining_formulas(
     statement: Statement, membership: Membership, summed: Set[str]
 ) -> Iterator[Node]:
     """The formulas of the names that a claim defines, and of the members of such a family."""
-    for condition in statement.conditions:
+    families = list(_family_conditions(statement.conditions, membership.vocabulary, summed))
+    patterns = [family.condition for family in families if isinstance(family, PatternCondition)]
+    values = []
+    for condition in (each for each in statement.conditions if each not in patterns):
         match condition:
             case Chain((Name() as name, value), ("=" | ":=",)) if not is_generic(name, summed):
-                yield value
+                values.append(value)
+    yield from values
     everyone = replace(membership, reach=Reach.POSSIBLE)
-    for family in _family_conditions(statement.conditions, membership.vocabulary, summed):
-        if _defines_a_family(family, membership.vocabulary):
-            yield from family.copies(statement.parts, everyone)
+    formulas = [family for family in families if _defines_a_family(family, membership.vocabulary)]
+    roots = [*statement.parts, *values]
+    for copies in _in_turn(formulas, roots, lambda x, trees: x.copies(trees, everyone)):
+        yield from copies

@@ -157,9 +157,8 @@ def generic_members(condition: Node, vocabulary: Vocabulary, summed: Set[str]) -
     return members if len({member.subscripts for member in members}) == 1 else []
 
 
-def filters_on(generic: Name, conditions: Iterable[Node]) -> list[Node]:
-    """The conditions, like i != 1, that are on the indices of x_i and on no member of a family."""
-    letters = letters_in(generic)
+def filters_on(letters: Sequence[str], conditions: Iterable[Node]) -> list[Node]:
+    """The conditions, like i != 1, that are on some indices and on no member of a family."""
     return [
         condition
         for condition in conditions
@@ -181,11 +180,21 @@ class FamilyCondition:
     filters: Sequence[Node] = ()
 
     @property
+    def letters(self) -> list[str]:
+        """The indices that pick a member."""
+        return letters_in(self.members[0])
+
+    @property
     def implication(self) -> Node:
         """The condition with its filters as a hypothesis."""
         if not self.filters:
             return self.condition
         return Logic("=>", (all_of(self.filters), self.condition), at=self.condition.at)
+
+    def for_each(self, binders: tuple[Binder, ...]) -> Node:
+        """The condition for those values of some indices that meet its filters."""
+        chosen = all_of(self.filters) if self.filters else None
+        return Over("all", self.condition, binders, chosen, at=self.condition.at)
 
     def copies(
         self, trees: Iterable[Node], membership: Membership, kept: Sequence[str] = ()
@@ -195,8 +204,9 @@ class FamilyCondition:
         An occurrence counts only if it has each of the letters `kept` in its place.
         """
         for node in trees:
-            if isinstance(node, Name) and any(membership.admits(node, x) for x in self.members):
-                yield from self._copy_at(node, kept)
+            if isinstance(node, Name):
+                yield from self.copies_at(node, membership, kept)
+                yield from self.copies(node.subscripts, membership, kept)
             elif isinstance(node, Over):
                 yield from self.copies(node.binders, membership, kept)
                 within = replace(membership, indices={*membership.indices, *summed_in([node])})
@@ -205,19 +215,22 @@ class FamilyCondition:
             else:
                 yield from self.copies(children(node), membership, kept)
 
-    def _copy_at(self, name: Name, kept: Sequence[str]) -> Iterator[Node]:
-        letters = [Name(letter) for letter in letters_in(self.members[0])]
+    def copies_at(self, name: Name, membership: Membership, kept: Sequence[str]) -> Iterator[Node]:
+        """The condition at the subscripts of a name, if that is one of its members."""
+        if not any(membership.admits(name, generic) for generic in self.members):
+            return
+        letters = list(map(Name, self.letters))
         values: dict[Node, Node] = {x: Name(x.base, name.subscripts) for x in self.members}
         pairs = list(zip(letters, _indices(name, len(letters)), strict=True))
         values.update(pairs)
         fits = all(values[letter] == index for letter, index in pairs)  # q_{12} is no q_{ii}
         if not fits or any(values[Name(letter)] != Name(letter) for letter in kept):
             return
-        filters = [_put_in(each, values) for each in self.filters]
+        filters = [put_in(each, values) for each in self.filters]
         if any(_truth(each) is False for each in filters):
             return
         open_ = [each for each in filters if _truth(each) is None]
-        yield FamilyCondition(_put_in(self.condition, values), (), open_).implication
+        yield FamilyCondition(put_in(self.condition, values), (), open_).implication
 
 
 def all_of(conditions: Sequence[Node]) -> Node:
@@ -255,8 +268,9 @@ def _truth(relation: Node) -> bool | None:
     return all((a > b) - (a < b) in _COMPARISONS[sign] for a, sign, b in links)
 
 
-def _put_in(node: Node, values: Mapping[Node, Node]) -> Node:
+def put_in(node: Node, values: Mapping[Node, Node]) -> Node:
+    """A tree with some of its parts replaced."""
     if node in values:
         return values[node]
-    changed: Node = map_children(node, lambda child: _put_in(child, values))
+    changed: Node = map_children(node, lambda child: put_in(child, values))
     return changed

@@ -17,7 +17,8 @@ from symqueue.formula.syntax.binders import (
     group_lists,
     share_bounds,
 )
-from symqueue.formula.syntax.statements.members import is_generic, is_member
+from symqueue.formula.syntax.statements.members import PLAIN_INDICES, is_generic, is_member
+from symqueue.formula.syntax.statements.places import matched
 from symqueue.formula.syntax.statements.qualifiers import mentions, only_widens
 from symqueue.formula.tree import (
     Add,
@@ -31,6 +32,7 @@ from symqueue.formula.tree import (
     Neg,
     Node,
     Number,
+    Pow,
     children,
     walk,
 )
@@ -95,6 +97,14 @@ def _with_values_apart(
     """The clauses, with a trailing ρ = λ/μ < 1 as ρ = λ/μ and ρ < 1, and likewise d = a = b."""
     for place, (role, clause) in enumerate(clauses):
         match clause:
+            case Chain((low, Name() as name, value, *high), (sign, "=", *signs)) if (
+                place
+                and role != "claim"
+                and _is_bound(bounds := Chain((low, name, *high), (sign, *signs), at=clause.at))
+                and not asks_the_model(clause, vocabulary)
+            ):
+                yield role, Chain((name, value), ("=",), at=name.at)
+                yield "listed", bounds
             case Chain((Name() as name, value, bound), ("=", "<" | "<=" | ">" | ">=" as sign)) if (
                 place
                 and role != "claim"
@@ -199,6 +209,7 @@ def restricts(
         return _ties_symbols(clause, [*parts, *qualifiers], vocabulary)
     if asks_the_model(clause, vocabulary) or not _ORDERINGS.issuperset(clause.operators):
         return False
+    clause = _with_squares_as_names(clause, parts)
     names = _names(clause)
     subject = clause.operands[len(clause.operands) > 2]
     index = isinstance(subject, Name) and subject.base in INDEX_LETTERS
@@ -211,6 +222,21 @@ def restricts(
     if role == "listed" or index or bound or bounds_a_symbol or only_widens(clause):
         return True
     return after_equation and (once or len(names) == 1)
+
+
+def _with_squares_as_names(clause: Chain, parts: list[Node]) -> Chain:
+    """The c_s^2 <= 1 beside claims that have c_s only as c_s^2 is as plain a bound as c_s <= 1."""
+    nodes = [node for part in parts for node in walk(part)]
+
+    def as_a_name(side: Node) -> Node:
+        match side:
+            case Pow(Name() as name, Number("2")) if nodes.count(name) == nodes.count(side) > 0:
+                return name
+        return side
+
+    if sum(1 for side in clause.operands if _names(side)) > 1:
+        return clause
+    return replace(clause, operands=tuple(map(as_a_name, clause.operands)))
 
 
 def _names(node: Node) -> list[Name]:
@@ -289,6 +315,7 @@ def _same_family(node: Node, name: Name) -> bool:
         return False
     indexed = any(getattr(x, "base", "") in FAMILY_LETTERS for x in name.subscripts)
     is_kin = indexed and node.base == name.base and bool(node.subscripts)
+    is_kin = is_kin or bool(matched(name, node, PLAIN_INDICES))
     return node == name or is_kin or (is_generic(name) and is_member(node, name))
 
 
