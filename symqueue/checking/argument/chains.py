@@ -7,6 +7,7 @@ from typing import NamedTuple
 from symqueue.checking.argument.context.context import Context
 from symqueue.checking.argument.context.facts import Fact
 from symqueue.checking.argument.findings import DEFINED, Finding, Reference, Step
+from symqueue.checking.argument.judging import cues
 from symqueue.checking.argument.judging.attempts import Attempts
 from symqueue.checking.argument.judging.links import Link, Ruling, neighbours, pairs_of
 from symqueue.checking.argument.judging.rules import ruling_on
@@ -193,6 +194,7 @@ class ChainChecker:
         tree = link.equation if link.sign in (":=", "=:", "~=") else link.tree
         stated = [*link.conditions, *self.recorder.conditions_for(tree)]
         conditions = dict.fromkeys((*stated, *self.recorder.range_heard_for(tree, stated)))
+        fixed = [*fixed, *cues.solved_for(link.row.lead)]
         return self.context.fact(tree, "premise", link.reference, conditions, fixed)
 
     def _narrowed(self, link: Link, fact: Fact, ruling: Ruling) -> Fact:

@@ -7,7 +7,9 @@ from typing import Literal, NamedTuple, TypeAlias
 from symqueue.checking.claims import Claim, Origin
 from symqueue.errors import SymqueueError
 from symqueue.formula.evaluation.namespace import Namespace
-from symqueue.formula.tree import Chain, Node
+from symqueue.formula.tree import Chain, Node, Text, children
+
+ONLY_IF = Text("only if")  # it marks a condition that follows those words
 
 
 @dataclass(frozen=True)
@@ -62,11 +64,18 @@ class Row:
     lead: str = ""  # the prose since the display before
     beside: str = ""  # the prose in the row, and in the sentence that it ends or interrupts
     is_claim: bool = False  # a comment says so
+    has_converse: bool = False  # an equivalence joins its formulas, or ties it to its neighbours
+
+    @property
+    def has_necessary_condition(self) -> bool:
+        return any(ONLY_IF in children(condition) for condition in self.conditions)
 
 
 # "let" and "where" define. A "case" lasts to the end of its scope, and a "condition" to the end of
 # its sentence. A "mention" is any other formula in running text.
 Role: TypeAlias = Literal["definition", "case", "condition", "mention"]
+# How a condition is joined to the one before it. "also" is "and for", which may mean "or".
+Joint: TypeAlias = Literal["and", "or", "also"]
 
 
 @dataclass(frozen=True)
@@ -79,6 +88,8 @@ class Aside:
     origin: Origin
     commented: bool = False  # it comes from a comment, and so overrides the paper
     conditions: tuple[Node, ...] = ()  # the range that follows it, as in "a_n = 1 for n < c"
+    joint: Joint = "and"
+    is_denied: bool = False  # the tree is the opposite of what follows "unless"
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from functools import partial
 
-from symqueue.checking.argument.findings import WEAKEST_FIRST, Advice, RowResult, Step
+from symqueue.checking.argument.findings import WEAKEST_FIRST, Advice, Finding, RowResult, Step
 from symqueue.checking.argument.passages import ModelChoice, Paper, Row
 from symqueue.checking.claims import Origin, Reading
 from symqueue.formula.tree import Statement
@@ -16,6 +17,7 @@ _MOST_ADVICE = 5
 
 def result_of(row: Row, steps: Sequence[Step]) -> RowResult:
     """A row takes the verdict of its weakest step, with that step's evidence."""
+    steps = [_as_far_as_it_goes(step, row) for step in steps]
     weakest = min(steps, key=lambda step: WEAKEST_FIRST.index(step.verdict))
     finding = weakest.finding
     alike = [step.finding for step in steps if step.verdict == weakest.verdict]
@@ -42,6 +44,21 @@ def result_of(row: Row, steps: Sequence[Step]) -> RowResult:
         row_steps=tuple(steps),
         display=row.display,
     )
+
+
+def _as_far_as_it_goes(step: Step, row: Row) -> Step:
+    """A step's verdict, given that its row may say more than that the step holds.
+
+    On one side of an equivalence, a proof that rests on anything shows one direction. Before
+    "only if", the step is not said to hold at all.
+    """
+    finding = step.finding
+    if finding.verdict == "refuted" and row.has_necessary_condition:
+        return replace(step, finding=Finding("undecided", 'what follows "only if" is not judged'))
+    if finding.verdict == "proved" and row.has_converse and (finding.given or finding.provided):
+        remarks = (*finding.remarks, "the converse was not checked")
+        return replace(step, finding=replace(finding, remarks=remarks))
+    return step
 
 
 def advice_for(paper: Paper, rows: Sequence[RowResult]) -> tuple[Advice, ...]:

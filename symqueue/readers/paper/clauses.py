@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from symqueue.checking.argument.passages import Joint
 from symqueue.formula.syntax.characters import Token
 from symqueue.formula.syntax.lexer import RELATIONS
 from symqueue.formula.syntax.paper.layout import NEW_LINE
@@ -21,6 +22,7 @@ from symqueue.formula.syntax.paper.usage import (
     sign_at,
 )
 from symqueue.readers.paper import words
+from symqueue.readers.paper.alternatives import joint_of
 
 SIGNS = (*RELATIONS, "=:", "->", "<-", "~")
 _OPERATORS = ("+", "-", "*", "/", r"\pm", r"\mp", r"\cup", r"\cap", r"\setminus")
@@ -39,6 +41,7 @@ class Clause:
     doubt: str = ""
     implies: bool = False  # an arrow follows it
     is_denied: bool = False  # a condition after "unless"
+    joint: Joint = "and"  # how a condition is joined to the one before it
 
 
 @dataclass
@@ -50,6 +53,7 @@ class Line:
     clauses: list[Clause] = field(default_factory=list)
     prose: list[str] = field(default_factory=list)
     number: str = ""  # an equation number that was typed by hand
+    has_equivalence: bool = False  # a double arrow stands in it
 
 
 class _Physical(NamedTuple):
@@ -303,10 +307,13 @@ class _Collector:
         for before, tokens in segments:
             prose = " ".join(token.text for token in before if token.kind == "prose")
             self._note_prose(prose, before)
+            self.row.has_equivalence |= any(token.text == "<=>" for token in before)
             if tokens:
                 last = self.current
                 self._add(before, tokens, self._kind(before, prose))
                 if self.current and self.current is not last:
+                    signs = [token.text for token in before if token.kind == "sign"]
+                    self.current.joint = "or" if "or" in signs else joint_of(prose)
                     goes_on = last and last.is_denied and words.connective(prose) in (None, "and")
                     self.current.is_denied = bool(goes_on or words.EXCEPTING.search(prose))
                 self.at_start = False
@@ -342,9 +349,10 @@ class _Collector:
         enclosed = sign_at(tokens, 0) in ("(", "[") and group_end(tokens, 0) == len(tokens)
         related = bool(relation_places(tokens))
         first = sign_at(tokens, 0)
+        may_be_aside = not self.at_start or _begins_a_condition(tokens)
         if _is_number(tokens) and current and not self.at_start:
             self.row.number = "".join(token.text for token in tokens).rstrip(".,")
-        elif enclosed and current and not self.at_start and self._is_bracketed_aside(tokens):
+        elif enclosed and current and may_be_aside and self._is_bracketed_aside(tokens):
             return
         elif current and kind is None and (self.at_start or first in SIGNS):
             if first not in (*SIGNS, *_OPERATORS) and not self._is_open_ended(current):

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from symqueue.checking.argument.passages import Aside, Release, Role
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
-from symqueue.formula.tree import INFINITY, Chain, Div, Mul, Name, Node, Number, Unknown, walk
+from symqueue.formula.tree import INFINITY, Chain, Div, Mul, Name, Node, Number, Pow, Unknown, walk
+from symqueue.readers.paper.clauses import Line
 from symqueue.readers.paper.rows import Contents
 
 _SUPPOSED = re.compile(r"\b(?:case|suppose|assum\w+|consider|caso)\b", re.IGNORECASE)
@@ -71,16 +72,18 @@ def _slots_of(aside: Aside | Release) -> set[Node]:
     return set()
 
 
-def _is_a_range(aside: Aside | Release, slots: set[Node]) -> bool:
+def _is_a_range(tree: Node, slots: set[Node]) -> bool:
     """Whether a relation restricts some letters, and says nothing of a member of their family."""
-    if not isinstance(aside, Aside):
-        return False
-    nodes = list(walk(aside.tree))
+    nodes = list(walk(tree))
     return bool(slots.intersection(nodes)) and not any(map(_slots, nodes))
 
 
-def share_range(display: str, rows: Sequence[Contents]) -> None:
-    """Give the rows in a brace the range that follows it, which may have been read as a row."""
+def share_range(display: str, lines: Sequence[tuple[Line, Contents]]) -> None:
+    """Give a range to the rows before it, if it follows their brace or has a row to itself."""
+    rows = [contents for _, contents in lines]
+    for place, (line, contents) in enumerate(lines):
+        if place and len(line.clauses) == 1 and line.clauses[0].kind == "open":
+            _hand_back(contents, rows[:place])
     if not rows[1:] or not _BRACED.search(display):
         return
     *others, last = rows
@@ -91,10 +94,29 @@ def share_range(display: str, rows: Sequence[Contents]) -> None:
         row.conditions = row.conditions or list(last.conditions)
 
 
-def ranges_among(said: Sequence[Aside | Release], formulas: Sequence[Node]) -> tuple[Node, ...]:
+def _hand_back(own: Contents, earlier: Sequence[Contents]) -> None:
+    """Make a row such as n = 1, ..., c the range of the rows before it that have that index."""
+    bounds = [tree for tree in own.as_conditions if _bounds_an_index(tree)]
+    for row in reversed(earlier):
+        ranges = ranges_for(bounds, [each.tree for each in row.formulas if each.tree])
+        if not ranges or row.conditions:
+            return
+        row.conditions = list(ranges)
+        own.formulas, own.conditions = [], list(ranges)
+
+
+def _bounds_an_index(tree: Node) -> bool:
+    if not isinstance(tree, Chain) or not {*tree.operators} <= {"<", "<=", ">", ">=", "in"}:
+        return False
+    if any(isinstance(node, Div | Pow) for node in walk(tree)):
+        return False  # it is more likely a result
+    return any(Name(letter) in tree.operands for letter in INDEX_LETTERS)
+
+
+def ranges_for(relations: Sequence[Node], formulas: Sequence[Node]) -> tuple[Node, ...]:
     """Those of some relations that restrict an index of some formulas."""
     slots = {slot for formula in formulas for node in walk(formula) for slot in _slots(node)}
-    return tuple(x.tree for x in said if isinstance(x, Aside) and _is_a_range(x, slots))
+    return tuple(tree for tree in relations if _is_a_range(tree, slots))
 
 
 def with_ranges(said: Sequence[Aside | Release]) -> list[Aside | Release]:
@@ -108,7 +130,7 @@ def with_ranges(said: Sequence[Aside | Release]) -> list[Aside | Release]:
     is_piecewise = False
     for aside in [*said, Release()]:
         last = found[-1] if found else Release()
-        if isinstance(aside, Aside) and _is_a_range(aside, _slots_of(last)):
+        if isinstance(aside, Aside) and _is_a_range(aside.tree, _slots_of(last)):
             assert isinstance(last, Aside)
             found[-1] = replace(last, conditions=(*last.conditions, aside.tree))
             ranges.append(replace(aside, role="condition"))

@@ -26,6 +26,7 @@ from symqueue.formula.syntax.paper.words import characters_of, lone_letters, tok
 from symqueue.formula.syntax.reading import pointing_into
 from symqueue.formula.tree import Chain, Name, Node, Vector, unplaced
 from symqueue.limits import within
+from symqueue.readers.paper.alternatives import Joined, combined
 from symqueue.readers.paper.clauses import lines_of, relation_places
 from symqueue.readers.paper.comments import Directive, assignment
 from symqueue.readers.paper.mentions import Mentions, Surroundings, sorts_in_formula, sorts_in_prose
@@ -111,10 +112,8 @@ class Formulas:
         """The relations of a formula in running text, or its lone expression, if it can be read."""
         try:
             reader, tokens = self.reader(math, namespace)
-            trees: list[Node] = []
-            for line in lines_of(tokens, len(math.text)):
-                for clause in line.clauses:
-                    trees += reader.conditions(clause.tokens)
+            clauses = (x for line in lines_of(tokens, len(math.text)) for x in line.clauses)
+            trees = combined(Joined(reader.conditions(x.tokens), x.joint) for x in clauses)
         except SymqueueError:
             return []
         return share_intervals(trees)

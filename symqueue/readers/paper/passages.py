@@ -28,10 +28,11 @@ from symqueue.formula.source import Source
 from symqueue.formula.syntax.macros import Macros
 from symqueue.formula.tree import Chain, Name, Node, walk
 from symqueue.readers.paper import words
+from symqueue.readers.paper.alternatives import Joined, as_meant, combined
 from symqueue.readers.paper.branches import Branches
 from symqueue.readers.paper.clauses import Line, lines_of
 from symqueue.readers.paper.comments import Directive, Pending, directive
-from symqueue.readers.paper.definitions import ranges_among, share_range
+from symqueue.readers.paper.definitions import ranges_for, share_range
 from symqueue.readers.paper.formulas import Formulas, joined_displays
 from symqueue.readers.paper.mentions import Mentions
 from symqueue.readers.paper.prose import (
@@ -70,6 +71,7 @@ class PassageReader:
         self.text: list[Prose | Math] = []  # the running text that is not yet read
         self.lead = ""  # all the running text since the last display
         self.last_rows: list[int] = []  # the positions of the last display's rows
+        self.joined_rows: list[int] = []  # and of the displays that a bare "and" joins to it
         self.last_member: Member | None = None  # what a display that starts with = continues
         self.undefined: set[str] = set()
         self.supposition: Aside | None = None  # the latest case or condition of the running text
@@ -200,6 +202,9 @@ class PassageReader:
             self.passages.append(Release(all_cases=True))
         self._say(self._prose.asides(rest))
         self.lead += f" {as_string(rest)}" if rest else " and"
+        self.joined_rows = (
+            [*self.joined_rows, *self.last_rows] if whole.strip(" ,") == "and" else []
+        )
         self.last_rows = []
 
     def _attach_unit(self, prose: str) -> None:
@@ -235,15 +240,21 @@ class PassageReader:
             for each in asides
             if _is_equation(each.tree)
             and each.role != "condition"
+            and not (each.joint != "and" and asides[0].role == "condition")
             and not picks_an_index(each.tree, trees)
         ]
-        conditions = tuple(aside.tree for aside in asides if aside not in defining)
+        listed = (Joined([x.tree], x.joint, x.is_denied) for x in asides if x not in defining)
+        conditions = tuple(as_meant(combined(listed), as_string(tail)))
         self.branches.add(conditions)
         for position, row in rows.items():
             beside = f"{row.beside} {as_string(tail)}"
             self.passages[position] = replace(
-                row, conditions=row.conditions + conditions, beside=beside
+                row,
+                conditions=row.conditions + conditions,
+                beside=beside,
+                has_converse=row.has_converse or bool(words.EQUIVALENCE.search(beside)),
             )
+        self._share_ranges(conditions)
         before: list[Passage] = list(reversed(defining))
         if Release(all_cases=True) in said and self._names_a_case(tail):
             before.insert(0, Release(all_cases=True))
@@ -251,12 +262,21 @@ class PassageReader:
 
     def _attach_ranges(self, words_after: Sequence[Prose | Math]) -> None:
         """Give the last display the ranges with which its sentence ends, after whatever words."""
-        said = self._prose.asides(words_after)
+        trees = [each.tree for each in self._prose.asides(words_after) if isinstance(each, Aside)]
+        self._share_ranges(trees)
         for position in self.last_rows:
             row = self.passages[position]
             assert isinstance(row, Row)
-            ranges = ranges_among(said, [each.tree for each in row.formulas if each.tree])
+            ranges = ranges_for(trees, [each.tree for each in row.formulas if each.tree])
             self.passages[position] = replace(row, conditions=row.conditions + ranges)
+
+    def _share_ranges(self, conditions: Sequence[Node]) -> None:
+        """Give the range of "A and B for n < c" to the display A too, if it has none."""
+        for position in self.joined_rows:
+            row = self.passages[position]
+            assert isinstance(row, Row)
+            ranges = ranges_for(conditions, [each.tree for each in row.formulas if each.tree])
+            self.passages[position] = replace(row, conditions=row.conditions or ranges)
 
     def _names_a_case(self, text: Sequence[Prose | Math]) -> bool:
         """Whether "for arbitrary c" frees a name that some case is about, or names nothing."""
@@ -309,7 +329,9 @@ class PassageReader:
             if self.branches.conditions and not is_trailing:
                 conditions += self.branches.otherwise(is_exact="$" not in sentence[turn.end() :])
         lines = self._lines(math, pending.makes_a_claim)
-        share_range(math.text, [contents for _, contents in lines])
+        share_range(math.text, lines)
+        self.joined_rows = self.joined_rows if lead.strip(" ,") == "and" else []
+        self._share_ranges(lines[-1][1].conditions if lines else ())
         for line, contents in lines:
             claim = pending.applied(_claim(math, line, alone=len(lines) == 1))
             formulas = self._linked(contents.formulas)
@@ -332,6 +354,7 @@ class PassageReader:
                     lead,
                     beside,
                     pending.makes_a_claim,
+                    line.has_equivalence or bool(words.EQUIVALENCE.search(beside)),
                 )
             )
             lead = ""

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symqueue.checking.argument.passages import Aside, Release, Role
 from symqueue.formula.tree import Chain, Name, Node, Number, Unknown
 from symqueue.readers.paper import words
+from symqueue.readers.paper.alternatives import joint_of, taken_apart
 from symqueue.readers.paper.branches import opposite
 from symqueue.readers.paper.definitions import fitted, with_ranges
 from symqueue.readers.paper.mentions import Mentions, Surroundings, sorts_in_prose
@@ -101,11 +102,11 @@ def _joins_formulas(pair: Text) -> bool:
 def rest_of_sentence(text: Text) -> Text:
     """The words in which a display's sentence goes on and ends, unless they begin a new clause."""
     opening = text[0].text.lstrip(" \n,") if text and isinstance(text[0], Prose) else ""
-    goes_on = opening[:1].islower() or opening[:1] == "("
+    goes_on = not opening or opening[0].islower() or opening[0] == "("
     if not goes_on or words.NEW_CLAUSE.match(opening):
         return ()
     for index, piece in enumerate(text):
-        is_closed = opening[0] == "(" and piece.text.startswith(")")
+        is_closed = opening[:1] == "(" and piece.text.startswith(")")
         if isinstance(piece, Prose) and (is_closed or _SENTENCE_END.search(piece.text)):
             return text[:index]
         if isinstance(piece, Math) and _ends_a_sentence(piece):
@@ -120,10 +121,15 @@ def split_tail(text: Text) -> tuple[Text, Text]:
         return (), text
     if opening[0].isupper() and not opening.startswith(("Where", "Here")):
         return (), text
+    if words.NEW_SUBJECT.match(opening) or words.ON_EQUALITY.search(opening):
+        return (), text
     for index, piece in enumerate(text):
         if isinstance(piece, Prose):
             start = len(piece.text) - len(opening) if index == 0 else 0
-            if end := _SENTENCE_END.search(piece.text, start):
+            end = _SENTENCE_END.search(piece.text, start)
+            if index and words.ILLUSTRATING.search(piece.text[: end.start() if end else None]):
+                return text[:index], text[index:]
+            if end:
                 head = Prose(piece.text[: end.start()], piece.origin)
                 rest = Prose(piece.text[end.start() :], piece.origin)
                 return (*text[:index], head), (rest, *text[index + 1 :])
@@ -148,6 +154,7 @@ class ProseReader:
         before = ""  # the words since the last formula
         opened = 0  # how much had been found when the present sentence began
         role: Role = "mention"
+        is_excepted = False  # the last formula followed "unless"
         lone: Node | None = None  # the formula before, if it was no relation
         for position, piece in enumerate(text):
             if isinstance(piece, Prose):
@@ -165,18 +172,22 @@ class ProseReader:
                 trees, role = [Chain((lone, trees[0]), (":=",))], "definition"
             elif not (joined and position and role != "mention"):
                 role = "case" if in_heading else _role(before)
-            for tree in trees:
-                denial = words.DENYING.search(before)
-                is_excepted = denial is not None and words.UNLESS.search(denial[0]) is not None
+            denial = words.DENYING.search(before)
+            goes_on = is_excepted and bool(joined or words.OR.fullmatch(before))
+            is_excepted = goes_on or bool(denial and words.UNLESS.search(denial[0]))
+            is_a_remark = words.ON_EQUALITY.search(before)
+            for tree, joint in taken_apart(() if is_a_remark else trees, joint_of(before)):
                 meant = opposite([tree]) if is_excepted else None if denial else tree
                 if isinstance(meant, Chain):
                     own = "condition" if is_excepted else fitted(role, meant, before)
                     if kept := _in_its_sentence(own, _around(text, position, position)):
                         typed = " ".join(piece.typed(0, len(piece.text)).split())
-                        found.append(Aside(meant, kept, typed, piece.origin(0)))
+                        aside = Aside(meant, kept, typed, piece.origin(0))
+                        found.append(replace(aside, joint=joint, is_denied=is_excepted))
             lone = trees[0] if len(trees) == 1 and isinstance(trees[0], Name | Unknown) else None
             before = ""
             if _ends_a_sentence(piece):
+                is_excepted = False
                 found.append(Release())
                 opened = len(found)
         for listed, surroundings in described(text):

@@ -1,7 +1,7 @@
 """The clauses of a row into formulas and conditions. A member that cannot be read costs itself."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from symqueue.checking.argument.passages import Formula, Member
@@ -31,6 +31,7 @@ from symqueue.formula.tree import (
     walk,
 )
 from symqueue.readers.paper import words
+from symqueue.readers.paper.alternatives import Joined, as_meant, combined
 from symqueue.readers.paper.branches import opposite
 from symqueue.readers.paper.clauses import Clause, Line, relation_places
 from symqueue.readers.paper.text.pieces import Math
@@ -42,6 +43,7 @@ _MIXED = re.compile(
     r"(?<![\w.^])(\d+)\s*\\([dt]?)frac\s*(?:\{(\d{1,9})\}\s*\{(\d{1,9})\}|(\d)(\d))"
 )
 _TIMES_E = re.compile(r"(?<![\w.^])(?!1e)\d+e[-+][1-9]")
+_LONGEST_RANGE = 20  # tokens
 _HUNDRED = Number("100")
 
 
@@ -85,6 +87,7 @@ class Contents:
     formulas: list[Formula]
     conditions: list[Node]
     remarks: list[Formula]
+    as_conditions: Sequence[Node] = ()  # a row of one short clause, which may be a mere range
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,7 @@ class RowReader:
         """
         found = Contents([], [], [])
         wheres: list[Formula] = []
+        listed: list[Joined] = []
         others = len([each for each in line.clauses if each.kind in ("open", "claim")]) > 1
         for clause in line.clauses:
             if clause.kind == "remark":
@@ -115,14 +119,19 @@ class RowReader:
                 self._restricts(c, clause, found, others) for c in conditions
             )
             if clause.kind == "condition" and clause.is_denied:
-                found.conditions.append(opposite(conditions) or verbatim(clause.tokens))
+                denial = opposite(conditions) or verbatim(clause.tokens)
+                listed.append(Joined([denial], clause.joint, is_denied=True))
             elif clause.kind == "condition" or (conditions and restricts):
-                found.conditions += [each for each in conditions if not isinstance(each, Name)]
+                relations = [each for each in conditions if not isinstance(each, Name)]
+                listed.append(Joined(relations, clause.joint))
             elif clause.kind == "where" and _related(clause):
                 wheres.append(replace(self.formula(clause, line), defines=True))
             elif clause.kind != "where" and (_related(clause) or len(line.clauses) == 1):
                 found.formulas.append(self.formula(clause, line))
-        found.conditions += _conditions_in_words(line)
+        found.conditions = [*combined(listed), *_conditions_in_words(line)]
+        found.conditions = as_meant(found.conditions, " ".join(line.prose))
+        if len(line.clauses) == 1 and len(line.clauses[0].tokens) <= _LONGEST_RANGE:
+            found.as_conditions = self.conditions(line.clauses[0].tokens)
         found.formulas[:0] = reversed(wheres)
         found.conditions = share_intervals(found.conditions)
         return found

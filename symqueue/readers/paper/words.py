@@ -40,6 +40,24 @@ DENYING = _ending("not|never|unless|cannot|whether|except|otherwise|false|nor|no
 EXCEPTING = re.compile(r"\b(?:unless|except|not)\b", re.IGNORECASE)
 UNLESS = re.compile(r"^(?:unless|except)\b(?!.*\bnot\b)", re.IGNORECASE)
 NEW_CLAUSE = re.compile(r"(?:and|but|while|whereas|so|then|hence|thus|or)\b")
+OR = re.compile(r"[\s,]*(?:or|ou|oder|o)(?: (?:else|for|if|when))*\s*", re.IGNORECASE)
+AND_ALSO = re.compile(r"[\s,]*(?:and|as well as)(?: also)? (?:for|if|when)\s*", re.IGNORECASE)
+EQUIVALENCE = re.compile(
+    r"\biff\b|\b(?:if and only if|exactly when|precisely when)\b", re.IGNORECASE
+)
+ONLY_IF = re.compile(r"(?<!and )\bonly (?:if|when)\b", re.IGNORECASE)
+ON_EQUALITY = re.compile(
+    r"(?:^|\b(?:with|and|but|where)|[,;(.])\s*equality\b[^.;$]{0,25}\b(?:iff?|when|for|at)\b"
+    r"|\bstrict(?:ly| inequality)?(?: so)? (?:iff?|when|for|unless)\b",
+    re.IGNORECASE,
+)
+ILLUSTRATING = re.compile(
+    r"\b(?:in particular|especially|for (?:example|instance)|even (?:if|when|for)|including)\b",
+    re.IGNORECASE,
+)
+NEW_SUBJECT = re.compile(
+    r"(?:and|but|while|whereas)\b(?!.*\b(?:holds?|valid|true)\b)(?=.*\b(?:is|are|ha(?:s|ve))\b)"
+)
 SOME_VALUES = re.compile(r"\b(?:even|odd|large|small|some)\b", re.IGNORECASE)
 JOINING = re.compile(
     r"[\s,]*(?:and|but|y|et|und|e|и)?[\s,]*(?:all|each|every|any)?\s*", re.IGNORECASE
@@ -127,6 +145,9 @@ def connective(prose: str) -> Connective | None:
     meaning = _MEANING.get(found[0])
     if found[:4] == ["if", "and", "only", "if"]:
         return "therefore"
+    is_an_example = ILLUSTRATING.search(prose) and _MEANING.get(found[-1]) == "condition"
+    if is_an_example or ON_EQUALITY.search(prose):
+        return "remark"
     if found[:3] == ["as", "long", "as"]:
         return "condition"
     if meaning is None and len(found) > 1 and _MEANING.get(found[-1]) in ("condition", "where"):

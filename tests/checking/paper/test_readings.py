@@ -7,6 +7,9 @@ from symqueue.formula.spelling import plain
 
 RATES = r"Let $\mu_n = n\mu$ for $n \le c$ and $\mu_n = c\mu$ for $n > c$. "
 BALANCED = r"Case 1: $\lambda = c\mu$. \[ \lambda/\mu = c \] "
+CLAIM = "% symqueue: claim\n"
+BALANCE = r"\lambda p_{n-1} = n \mu p_n"
+AT_THE_END = r" Hence \[ \lambda p_c = (c+1)\mu p_{c+1} \]"
 BEYOND = r" \[ \mu_{c+1} - \mu_c = \mu \]"
 RATIO = r" \[ \frac{\lambda}{\lambda+\mu} = \frac{c}{c+1} \]"
 
@@ -61,6 +64,31 @@ def rows_of(tmp_path):
         r"Let $a$ be a row vector and $e$ a column vector. \[ a e = e a \]",
         r"\[ E[X_i] = 1/\mu \] \[ \mu E[X_{(n)}] = 1 \]",
         r"Let $J$ be a random class. \[ v = E[c_J W] = c_J E[W] \]",
+        r"\[ v = E[N/\mu_N] = E[N]/\mu_N \]",
+        r"Let $\mu_n = n\mu$. \[ Var(\mu_N) = 0 \]",
+        in_model("M/M/1") + r"\[ v = E[\mu_N N] = \mu_N L \]",
+        r"\[ a b < 1 \quad \text{if } a < 1 \text{ or } b < 1 \]",
+        CLAIM + r"\[ a b < 1 \] whenever $a < 1$ or $b < 1$.",
+        CLAIM + r"\[ a b < 1 \] whenever $a < 1 \lor b < 1$.",
+        in_model("M/M/1/K") + r"\[ L = K/2 \] if $\lambda = \mu$ or $K = 1$.",
+        r"\[ \min(n,c) = n \quad \text{for } n \le c \text{ and for } n \ge K \]",
+        r"\[ \max(a,b) < 1 \quad \text{unless } a \ge 1 \text{ and } b \ge 1 \]",
+        CLAIM + r"\[ \max(a,b) < 1 \] unless $a \ge 1$ and $b \ge 1$.",
+        CLAIM + r"\[ a + b < 1 \Longleftarrow a < 1 \]",
+        CLAIM + r"\[ a < 1 \quad \text{only if } a + b < 1 \]",
+        r"\[ \frac1a + \frac1b \le \frac{4}{a+b} \quad \text{with equality iff } a = b \]",
+        r"\[ a(1-a) \ge \frac14, \] with equality when $a = 1/2$.",
+        CLAIM + r"\[ a^2 \le a \] for all $a > 0$, with strict inequality if $a < 1$.",
+        CLAIM + r"\[ \frac{1}{1+a} \ge a \] for all $a > 0$, and in particular for $a < 1/2$.",
+        CLAIM + r"\[ \sqrt{(a-b)^2} = b - a, \] and the queue is stable if $a < b$.",
+        rf"\begin{{gather}} {BALANCE}, \\ n = 1, \dots, c. \end{{gather}}" + AT_THE_END,
+        rf"\[ {BALANCE}, \] $n \le c$." + AT_THE_END,
+        rf"\[ {BALANCE} \] and \[ q_n = 2 p_n \] for $1 \le n \le c$." + AT_THE_END,
+        rf"\[ {BALANCE}, \quad n = \overline{{1,c}}. \]" + AT_THE_END,
+        r"\[ \begin{cases} \mu_n = n\mu \\ a_n = 1 \end{cases} \quad (n \le c) \]" + BEYOND,
+        r"Let $n = n_1 + n_2$. \[ \sum_{n_1=0}^N n\, p(n_1) = n \sum_{n_1=0}^N p(n_1) \]",
+        r"Let $n_2 = N - n_1$. \[ v = \sum_{n_1=0}^N a^{n_2} = (N+1) a^{n_2} \]",
+        r"The threshold $k$ solves \[ V_k = R. \] Then \[ V_{k+1} - V_k = 0 \]",
     ],
 )
 def test_a_slip_is_not_proved(rows_of, text):
@@ -74,7 +102,11 @@ def test_a_slip_is_not_proved(rows_of, text):
         (RATES + r"\[ v = \mu_{c+1} = c\mu \]", []),
         (r"Let $F(t) = t^2$ for $t \ge 1$. \[ v = F(2a) = 4a^2 \]", ["2*a >= 1"]),
         (BALANCED + RATIO, ["lambda = c*mu"]),
-        (r"\[ v = \min(n, c) = c \quad \text{unless } n < c \]", []),
+        (r"\[ v = \min(n, c) = c \quad \text{unless } n < c \]", ["n >= c"]),
+        (CLAIM + r"\[ \min(a,b) < 1 \] if $a < 1$ or $b < 1$.", ["a < 1 or b < 1"]),
+        (CLAIM + r"\[ \max(a,b) < 1 \] unless $a \ge 1$ or $b \ge 1$.", ["a < 1", "b < 1"]),
+        (CLAIM + r"\[ a < 1 \Longleftarrow a + b < 1 \]", ["a + b < 1"]),
+        (r"\[ \rho^n < 1 \text{ for } \rho < 1 \text{ and for } n \ge 1 \]", ["rho < 1", "n >= 1"]),
         (r"\[ v = E[a] = a \]", []),
         (r"\[ \lambda_n = \lambda \] \[ \lambda_c p_c = \lambda p_c \]", []),
         (r"\[ a_n = n, \quad n = 2, 4, \dots \] \[ a_2 + a_3 = 5 \]", ["[n = 2 , 4 , ...]"]),
@@ -96,3 +128,21 @@ def test_a_proof_names_what_it_rests_on(rows_of, text, provided):
 )
 def test_what_was_not_fully_read_is_not_refuted(rows_of, text):
     assert rows_of(text)[-1].verdict in ("assumed", "undecided")
+
+
+def test_a_necessary_condition_refutes_nothing(rows_of):
+    (row,) = rows_of(CLAIM + r"\[ a + b < 1 \quad \text{only if } a < 1 \]")
+    assert row.verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\[ z = a \iff z^2 - (a + 1) z + a = 0 \]",
+        r"\[ a + b < 1 \] This holds if and only if \[ 2a < 2 \]",
+        CLAIM + r"\[ \frac{a}{1+a} < \frac12 \] holds if and only if $a < 1/2$.",
+    ],
+)
+def test_half_of_an_equivalence_says_so(rows_of, text):
+    row = rows_of(text)[-1]
+    assert (row.verdict, row.remarks) == ("proved", ("the converse was not checked",))

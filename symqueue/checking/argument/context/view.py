@@ -23,7 +23,8 @@ from symqueue.checking.argument.meaning.scope import PaperScope
 from symqueue.checking.argument.meaning.signs import negative_names
 from symqueue.errors import SymqueueError, TooLarge
 from symqueue.formula.expression import name_tree, tree_of
-from symqueue.formula.tree import Apply, Chain, Name, Node, map_children
+from symqueue.formula.syntax.binders import full_name
+from symqueue.formula.tree import Apply, Chain, Name, Node, map_children, walk
 
 _DEEPEST, _MOST_BOUNDS = 16, 6
 _IN_MIND = 6  # displays, after which a premise with an integral or a mean in it is not used
@@ -179,11 +180,10 @@ class View:
         return set()
 
     def _looked_up(self, scope: PaperScope, variable: Variable) -> Value:
-        asked, is_plain = of_variable(variable), type(variable) is Symbol
+        asked, is_plain = of_variable(variable), _is_a_plain_name(variable)
         for fact in self.rules(key_of(variable)):
             assert fact.head is not None
-            captured = {x: scope.local[x] for x in free_names(fact.head.body) if x in scope.local}
-            captured = captured if is_plain else {}
+            captured = _captured(fact.head.body, scope) if is_plain else {}
             if not self.unfolds:  # y = t^2 makes y no constant under an integral over t
                 return _as_a_family(variable, [*captured.values()]) if captured else asked
             bindings = matched(fact.head.pattern, variable)
@@ -266,6 +266,17 @@ class View:
         return any(
             r.number > fact.number and r.head and r.head.pattern == fact.head.pattern for r in rules
         )
+
+
+def _is_a_plain_name(variable: Variable) -> bool:
+    """Whether a variable is a symbol, or a name with a number below it, such as n_2."""
+    return type(variable) is Symbol or isinstance(variable, Constant)
+
+
+def _captured(body: Node, scope: PaperScope) -> dict[str, Value]:
+    """The indices of the sums around a name that its formula uses, such as i or n_1."""
+    members = (full_name(node) for node in walk(body) if isinstance(node, Name) and node.subscripts)
+    return {x: scope.local[x] for x in sorted({*free_names(body), *members}) if x in scope.local}
 
 
 def _as_a_family(variable: Variable, places: list[Value]) -> Value:

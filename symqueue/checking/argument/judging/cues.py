@@ -3,6 +3,11 @@
 import re
 from collections.abc import Set
 
+_SOLVES = re.compile(
+    r"\$\\?([A-Za-z]+)\$,? (?:(?:that|which|must|then) )?"
+    r"(?:solves?|satisf(?:y|ies)|(?:is|be) (?:the|a) (?:\w+ )?(?:root|solution))\b[^.$]*$"
+)
+
 
 def _any_of(words: str) -> re.Pattern[str]:
     return re.compile(rf"\b(?:{words})\b", re.IGNORECASE)
@@ -81,3 +86,9 @@ def restriction(prose: str, symbols: Set[str]) -> str:
         if not named and _ALIKE.search(words) and sentence in sentences[-1]:
             return sentence
     return ""
+
+
+def solved_for(lead: str) -> list[str]:
+    """The z of "the root z satisfies", of which an equation gives one value and not all."""
+    match = _SOLVES.search(lead)
+    return [match[1]] if match else []

@@ -35,6 +35,7 @@ from symqueue.errors import SymqueueError, TooLarge, Undefined
 from symqueue.formula.evaluation.comparing import MEMBERSHIP, last_digit
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
+from symqueue.formula.tree import Chain, Logic, Node
 
 _TEST_POINTS = 8
 
@@ -73,8 +74,10 @@ def ruling_on(attempts: Attempts, candidate: Fact) -> Ruling:
         return Ruling(Finding("undecided", "no values meet its conditions"))
     ruling = inequality(attempts) if link.sign in ORDERINGS else _equation(attempts, candidate)
     if ruling.finding.verdict == "proved":
-        provided = (*ruling.finding.provided, *conventions_in(attempts, ruling.finding))
-        ruling = replace(ruling, finding=replace(ruling.finding, provided=provided))
+        own = () if is_an_identity else _own_conditions(attempts, candidate)
+        provided = (*own, *ruling.finding.provided, *conventions_in(attempts, ruling.finding))
+        finding = replace(ruling.finding, provided=tuple(dict.fromkeys(provided)))
+        ruling = replace(ruling, finding=finding)
     impossible = [fact for fact in attempts.context.impossible if fact.names & candidate.names]
     if (
         impossible
@@ -85,6 +88,12 @@ def ruling_on(attempts: Attempts, candidate: Fact) -> Ruling:
             Finding("undecided", f"no values meet its context, in {names_of(impossible)}")
         )
     return ruling
+
+
+def _own_conditions(attempts: Attempts, candidate: Fact) -> list[Node]:
+    """The conditions that were read beside a step. Words may have meant them otherwise."""
+    conditions = (each for each in attempts.link.conditions if isinstance(each, Chain | Logic))
+    return [each for each in conditions if free_names(each) & candidate.names]
 
 
 def _proof_without(attempts: Attempts, premise: Fact) -> Ruling | None:

@@ -66,7 +66,7 @@ class Kinds:
     complex: frozenset[str] = frozenset()
     sizes: frozenset[str] = frozenset()  # no equation is meant for all values of these
     signed_families: frozenset[str] = frozenset()  # the θ of θ_i < 0, but not of a case θ_1 = 0
-    drawn: frozenset[str] = frozenset()  # called random, and so no labels: the J of E[c_J W]
+    drawn: frozenset[str] = frozenset()  # random, and so no labels: the J of E[c_J W]
 
     def symbol(self, name: str) -> Symbol:
         """A symbol is positive unless the paper shows that it need not be."""
@@ -124,6 +124,8 @@ def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
                 case Apply("floor" | "ceil", arguments):
                     floored.update(_plain_names(arguments))
     random.update([key for tree in trees for key in _made_random(tree, random)])
+    below = _subscripts_under_means(trees)
+    drawn = {name for name in below if name in paper.random or Key(name, False) in random}
     counts = {name for name in counts - (floored - INDEX_LETTERS) if name not in GREEK}
     indices.update(x for own in members.values() if own & INDEX_LETTERS for x in own & _SIZES)
     whole = counts | (INDEX_LETTERS & (scripts | exponents))
@@ -137,7 +139,7 @@ def kinds_of(trees: Iterable[Node], paper: Paper) -> Kinds:
         paper.complex,
         paper.sizes - running,
         frozenset(name.partition("_")[0] for name in ranged if "_" in name),
-        paper.random & _subscripts_under_means(trees),
+        frozenset(drawn),
     )
 
 
@@ -218,6 +220,9 @@ def _random_names(node: Node, variates: Set[str]) -> Iterator[Key]:
         is_event = isinstance(argument, Chain) and not isinstance(argument.operands[0], Number)
         names = list(_outer_names(argument))
         capitals = [name for name in names if is_capital(name.base)]
+        if not capitals and not is_event:  # the N of E[μ_N]
+            below = (x for name in names for x in name.subscripts if isinstance(x, Name))
+            yield from (key_of_name(x) for x in below if len(x.base) == 1 and x.base.isupper())
         if is_event and not capitals:
             names = list(_outer_names(next(children(argument))))
         others = [name for name in names if letter_of(name.base) not in _PARAMETERS]

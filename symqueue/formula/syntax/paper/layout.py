@@ -46,7 +46,8 @@ _STYLES = {
 _SAME = layout.SAME | {
     name: meaning
     for meaning, names in {
-        "=>": "therefore leadsto impliedby Leftarrow Longleftarrow",
+        "=>": "therefore leadsto",
+        "for": "impliedby Leftarrow Longleftarrow",
         "->": "to rightarrow longrightarrow uparrow downarrow nearrow searrow mapsto longmapsto",
         "~": "sim propto ll gg asymp prec preceq succ succeq lesssim gtrsim perp leftrightarrow",
         "<-": "leftarrow gets",

@@ -323,7 +323,8 @@ class PaperParser(NameReader):
     def conditions(self, tokens: list[Token]) -> list[Node]:
         """The clauses of a condition, with `n = 0, 1, ..., K` as one."""
         joined = [
-            t._replace(text=",", kind="sign") if t.text in ("and", "for") else t for t in tokens
+            t._replace(text=",", kind="sign") if t.text in ("and", "for") else t
+            for t in _with_bar_as_dots(tokens)
         ]
         items = [self.anything(part) for part in self._dotted(joined)]
         try:
@@ -511,6 +512,21 @@ def _trimmed(tokens: list[Token], *more: str) -> list[Token]:
     while end > start and sign_at(tokens, end - 1) in marks:
         end -= 1
     return tokens[start:end]
+
+
+def _with_bar_as_dots(tokens: list[Token]) -> list[Token]:
+    """n = \\overline{1, c} as n = 1, ..., c."""
+    if [token.text for token in tokens[1:4]] != ["=", "bar", "("] or group_end(tokens, 3) < len(
+        tokens
+    ):
+        return tokens
+    inside = tokens[4:-1]
+    commas = [token for token in outermost(inside) if token.text == ","]
+    if len(commas) != 1:
+        return tokens
+    cut = inside.index(commas[0])
+    dots = commas[0]._replace(text=DOTS_SIGN)
+    return [*tokens[:2], *inside[: cut + 1], dots, *inside[cut:]]
 
 
 def _without_dots(clause: Node) -> Node:

@@ -300,6 +300,9 @@ class Lowering:
             return self._unknown(node)
         inner = [part for script in node.subscripts for part in walk(script)]
         moving = {*INDEX_LETTERS, *place.bound}
+        if place.state_by:  # the N of E[μ_N]
+            names = (x for x in inner if isinstance(x, Name))
+            moving |= {x.base for x in names if self.notation.random_variable(x)}
         if any(isinstance(x, Apply) or getattr(x, "base", None) in moving for x in inner):
             return self._unknown(node)
         if node.base.startswith(("bold(", "vec(")) and is_capital(node.base):
