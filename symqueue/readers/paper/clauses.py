@@ -11,10 +11,7 @@ from typing import Literal, NamedTuple
 
 from symqueue.checking.argument.passages import Joint
 from symqueue.formula.syntax.characters import Token
-from symqueue.formula.syntax.lexer import RELATIONS
-from symqueue.formula.syntax.paper.layout import NEW_LINE
 from symqueue.formula.syntax.paper.usage import (
-    CLOSING,
     INDEX_LETTERS,
     OPENING,
     group_end,
@@ -23,13 +20,16 @@ from symqueue.formula.syntax.paper.usage import (
 )
 from symqueue.readers.paper import words
 from symqueue.readers.paper.alternatives import joint_of
+from symqueue.readers.paper.lines import (
+    GAPS,
+    OPERATORS,
+    SIGNS,
+    outer_flags,
+    relation_places,
+    set_lines,
+)
 
-SIGNS = (*RELATIONS, "=:", "->", "<-", "~")
-_OPERATORS = ("+", "-", "*", "/", r"\pm", r"\mp", r"\cup", r"\cap", r"\setminus")
-_GAPS = (r"\quad", "&", " ")
-_PARTING = (*_GAPS, ",", ";", ":", ".", "=>", "<=>", "for", "and", "or")
-_STRICT = ("{", r"\begin cases", r"\begin matrix")  # brackets that only their own kind closes
-
+_PARTING = (*GAPS, ",", ";", ":", ".", "=>", "<=>", "for", "and", "or")
 Kind = Literal["open", "claim", "condition", "where", "remark"]
 
 
@@ -56,50 +56,16 @@ class Line:
     has_equivalence: bool = False  # a double arrow stands in it
 
 
-class _Physical(NamedTuple):
-    """A line as it is set, and the offsets between which it was typed."""
-
-    start: int
-    end: int
-    tokens: list[Token]
-
-
 class _Segment(NamedTuple):
     before: list[Token]  # the separators and the prose since the segment before
     tokens: list[Token]
 
 
-def outer_flags(tokens: list[Token]) -> list[bool]:
-    """For each token, whether it lies outside all brackets. One that is never closed is none."""
-    steps, opened = [0] * (len(tokens) + 1), []
-    for index in range(len(tokens)):
-        sign = sign_at(tokens, index)
-        if sign in OPENING:
-            opened.append(index)
-        elif sign in CLOSING:
-            strict = next((each for each in _STRICT if OPENING[each] == sign), None)
-            while strict and opened and tokens[opened[-1]].text != strict:
-                opened.pop()
-            if opened and (strict or tokens[opened[-1]].text not in _STRICT):
-                steps[opened.pop()] += 1
-                steps[index + 1] -= 1
-    flags, depth = [], 0
-    for step in steps[:-1]:
-        depth += step
-        flags.append(depth == 0)
-    return flags
-
-
-def relation_places(tokens: list[Token]) -> list[int]:
-    flags = outer_flags(tokens)
-    return [i for i, outer in enumerate(flags) if outer and sign_at(tokens, i) in SIGNS]
-
-
 def lines_of(tokens: list[Token], length: int) -> list[Line]:
     """The rows of a display whose text is `length` characters long."""
     rows: list[Line] = []
-    for start, end, line in _by_columns(list(_physical_lines(_unwrapped(tokens), length))):
-        segments = list(_segments(_without_inner_gaps(line)))
+    for start, end, line in set_lines(tokens, length):
+        segments = list(_segments(line))
         if not any(segment.tokens for segment in segments):
             if rows:
                 rows[-1].prose += [token.text for token in line if token.kind == "prose"]
@@ -112,110 +78,12 @@ def lines_of(tokens: list[Token], length: int) -> list[Line]:
     return rows
 
 
-def _unwrapped(tokens: list[Token]) -> list[Token]:
-    """A system of equations without the brace that holds it together."""
-    tokens = [token for token in tokens if token.text != r"\substack" or token.kind != "sign"]
-    while tokens and (tokens[-1].text in (*_GAPS, ".", ",", ";", NEW_LINE)):
-        tokens = tokens[:-1]
-    if tokens and tokens[-1].text == r"\}" and outer_flags(tokens)[-1]:
-        tokens = tokens[:-1]
-    while sign_at(tokens, 0) == "{" and group_end(tokens, 0) == len(tokens):
-        if not relation_places(tokens[1:-1]):
-            break
-        tokens = tokens[1:-1]
-    flags = outer_flags(tokens)
-    for index, token in enumerate(tokens):
-        begins = index == 0 or (flags[index - 1] and tokens[index - 1].text in ("=>", "<=>", ":"))
-        if token.text == r"\begin cases" and begins:
-            end = group_end(tokens, index)
-            if sign_at(tokens, end) not in SIGNS:
-                line_break = [token._replace(text=NEW_LINE)]
-                inside = tokens[index + 1 : end - 1]
-                return tokens[:index] + line_break + inside + line_break + _unwrapped(tokens[end:])
-    return tokens
-
-
-def _physical_lines(tokens: list[Token], length: int) -> Iterator[_Physical]:
-    start = 0
-    line: list[Token] = []
-    for token, outer in zip(tokens, outer_flags(tokens), strict=True):
-        if outer and token.text == NEW_LINE:
-            yield _Physical(start, token.at, line)
-            start, line = token.at + 2, []
-        else:
-            line.append(token)
-    yield _Physical(start, length, line)
-
-
-def _by_columns(lines: list[_Physical]) -> Iterator[_Physical]:
-    """The lines, with those that continue formulas set side by side read column by column."""
-    tables = [_cells(line.tokens) for line in lines]
-    first = 0
-    while first < len(lines):
-        end = first + 1
-        if _is_side_by_side(tables[first]):
-            while end < len(lines) and _continues_a_column(tables[end]):
-                end += 1
-        if end == first + 1:
-            yield lines[first]
-        else:
-            block, tokens = tables[first:end], []
-            gap = next(token for token in lines[first].tokens if token.text == "&")
-            for column in range(0, max(map(len, block)), 2):
-                for cells in block:
-                    if pair := [token for cell in cells[column : column + 2] for token in cell]:
-                        tokens += [*pair, gap]
-            yield _Physical(lines[first].start, lines[end - 1].end, tokens)
-        first = end
-
-
-def _cells(line: list[Token]) -> list[list[Token]]:
-    cells: list[list[Token]] = [[]]
-    for token, outer in zip(line, outer_flags(line), strict=True):
-        if outer and token.text == "&":
-            cells.append([])
-        elif cells[-1] or token.text not in _GAPS:
-            cells[-1].append(token)
-    return cells
-
-
-def _is_side_by_side(cells: list[list[Token]]) -> bool:
-    """Whether a line is like `a &= b & c &= d`, in which each pair of cells is a formula."""
-    if len(cells) < 4 or not cells[2] or not relation_places(cells[2] + cells[3]):
-        return False
-    hinges = (sign_at(cells[1], len(cells[1]) - 1), sign_at(cells[2], 0))
-    return bool(cells[1]) and not any(sign in (*SIGNS, *_OPERATORS) for sign in hinges)
-
-
-def _continues_a_column(cells: list[list[Token]]) -> bool:
-    pairs = zip(cells[::2], cells[1::2], strict=False)
-    return any(not left and sign_at(right, 0) in (*SIGNS, *_OPERATORS) for left, right in pairs)
-
-
-def _without_inner_gaps(line: list[Token]) -> list[Token]:
-    """Inside brackets only a table's cells and rows, and a sum's stacked limits, are parted."""
-    kept: list[Token] = []
-    opened: list[str] = []
-    for token, outer in zip(line, outer_flags(line), strict=True):
-        if not outer and token.kind == "sign" and token.text in OPENING:
-            opened.append(token.text if kept[-1:] == [] or kept[-1].text != "_" else "_")
-        elif not outer and token.kind == "sign" and token.text in CLOSING:
-            opened[-1:] = []
-        if (
-            outer
-            or token.text not in (*_GAPS, NEW_LINE)
-            or (token.text != " " and (opened[-1].startswith("\\begin") or "_" in opened))
-        ):
-            kept.append(token)
-    return kept
-
-
 def _segments(line: list[Token]) -> Iterator[_Segment]:
     flags = outer_flags(line)
     segment = _Segment([], [])
     for index, token in enumerate(line):
         if not (flags[index] and _parts(line, index, segment.tokens)):
-            if token.text not in _GAPS or not flags[index]:
+            if token.text not in GAPS or not flags[index]:
                 segment.tokens.append(token)
         elif segment.tokens:
             yield segment
@@ -230,7 +98,7 @@ def _parts(line: list[Token], index: int, so_far: list[Token]) -> bool:
     token = line[index]
     if token.kind != "prose" and token.text not in _PARTING and token.text != "->":
         return False
-    rest = [each for each in line[index + 1 : index + 40] if each.text not in _GAPS]
+    rest = [each for each in line[index + 1 : index + 40] if each.text not in GAPS]
     last = sign_at(so_far, len(so_far) - 1)
     follower = sign_at(rest, 0)
     if last in ("_", "^"):
@@ -240,9 +108,9 @@ def _parts(line: list[Token], index: int, so_far: list[Token]) -> bool:
             return True
         applied = follower in ("(", "[", r"\{", "_", "^") and " " not in token.text
         begins = not so_far and follower in SIGNS
-        return not (applied or begins or last in (*SIGNS, *_OPERATORS) or follower in _OPERATORS)
-    if token.text in _GAPS:
-        if last in (*SIGNS, *_OPERATORS) or follower in (*SIGNS, *_OPERATORS[:1], "*"):
+        return not (applied or begins or last in (*SIGNS, *OPERATORS) or follower in OPERATORS)
+    if token.text in GAPS:
+        if last in (*SIGNS, *OPERATORS) or follower in (*SIGNS, *OPERATORS[:1], "*"):
             return False
         return token.text != " " or _begins_a_condition(rest)
     if token.text == ".":
@@ -275,12 +143,12 @@ def _continues(row: Line, line: list[Token], segments: list[_Segment]) -> bool:
         token.kind == "prose" and words.connective(token.text) == "condition" for token in before
     ):
         return main is not None
-    if main is None or any(token.text not in _GAPS for token in before):
+    if main is None or any(token.text not in GAPS for token in before):
         return False
     first, related = sign_at(tokens, 0), bool(relation_places(tokens))
-    if first in SIGNS or sign_at(main.tokens, len(main.tokens) - 1) in (*SIGNS, *_OPERATORS):
+    if first in SIGNS or sign_at(main.tokens, len(main.tokens) - 1) in (*SIGNS, *OPERATORS):
         return True
-    if first in _OPERATORS:
+    if first in OPERATORS:
         aligned = any(line[i - 1].text == "&" for i in relation_places(line) if i)
         return not (related and relation_places(main.tokens) and (aligned or first == "-"))
     return not related and first != "..." and (bool(before) or first in OPENING)
@@ -355,7 +223,7 @@ class _Collector:
         elif enclosed and current and may_be_aside and self._is_bracketed_aside(tokens):
             return
         elif current and kind is None and (self.at_start or first in SIGNS):
-            if first not in (*SIGNS, *_OPERATORS) and not self._is_open_ended(current):
+            if first not in (*SIGNS, *OPERATORS) and not self._is_open_ended(current):
                 current.doubt = "a line of it starts with no operator"
             current.tokens += tokens
         elif current and kind is None and "," in signs and not related:
@@ -371,17 +239,17 @@ class _Collector:
 
     @staticmethod
     def _is_open_ended(clause: Clause) -> bool:
-        return sign_at(clause.tokens, len(clause.tokens) - 1) in (*SIGNS, *_OPERATORS)
+        return sign_at(clause.tokens, len(clause.tokens) - 1) in (*SIGNS, *OPERATORS)
 
     def _goes_on(
         self, current: Clause, signs: list[str], tokens: list[Token], related: bool
     ) -> bool:
         """Whether a segment after a mere gap is the rest of the clause before."""
-        if any(sign not in _GAPS for sign in signs):
+        if any(sign not in GAPS for sign in signs):
             return False
         if not relation_places(current.tokens):
             return current.kind != "open" or not _is_number(current.tokens)
-        return sign_at(tokens, 0) in _OPERATORS and not related
+        return sign_at(tokens, 0) in OPERATORS and not related
 
     def _list(self, current: Clause, comma: Token, tokens: list[Token]) -> None:
         """A segment after a comma with no relation: a list's item, or the `i` of `i, j in S`."""

@@ -27,8 +27,9 @@ from symqueue.formula.syntax.reading import pointing_into
 from symqueue.formula.tree import Chain, Name, Node, Vector, unplaced
 from symqueue.limits import within
 from symqueue.readers.paper.alternatives import Joined, combined
-from symqueue.readers.paper.clauses import lines_of, relation_places
+from symqueue.readers.paper.clauses import lines_of
 from symqueue.readers.paper.comments import Directive, assignment
+from symqueue.readers.paper.lines import relation_places
 from symqueue.readers.paper.mentions import Mentions, Surroundings, sorts_in_formula, sorts_in_prose
 from symqueue.readers.paper.prose import described
 from symqueue.readers.paper.rows import RowReader

@@ -26,14 +26,14 @@ from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.names import split_names
 from symqueue.formula.source import Source
 from symqueue.formula.syntax.macros import Macros
-from symqueue.formula.tree import Chain, Name, Node, walk
+from symqueue.formula.tree import Name, Node, walk
 from symqueue.readers.paper import words
-from symqueue.readers.paper.alternatives import Joined, as_meant, combined
 from symqueue.readers.paper.branches import Branches
 from symqueue.readers.paper.clauses import Line, lines_of
 from symqueue.readers.paper.comments import Directive, Pending, directive
-from symqueue.readers.paper.definitions import ranges_for, share_range
+from symqueue.readers.paper.definitions import share_range
 from symqueue.readers.paper.formulas import Formulas, joined_displays
+from symqueue.readers.paper.last_display import LastDisplay
 from symqueue.readers.paper.mentions import Mentions
 from symqueue.readers.paper.prose import (
     ProseReader,
@@ -45,7 +45,7 @@ from symqueue.readers.paper.prose import (
     trimmed,
     with_formulas,
 )
-from symqueue.readers.paper.rows import Contents, label_in, picks_an_index
+from symqueue.readers.paper.rows import Contents, label_in
 from symqueue.readers.paper.text.pieces import Block, Comment, Gap, Heading, Math, Piece, Prose
 
 _FULL_STOP = re.compile(
@@ -70,8 +70,7 @@ class PassageReader:
         self.pending = Pending()
         self.text: list[Prose | Math] = []  # the running text that is not yet read
         self.lead = ""  # all the running text since the last display
-        self.last_rows: list[int] = []  # the positions of the last display's rows
-        self.joined_rows: list[int] = []  # and of the displays that a bare "and" joins to it
+        self.last = LastDisplay(self.passages)
         self.last_member: Member | None = None  # what a display that starts with = continues
         self.undefined: set[str] = set()
         self.supposition: Aside | None = None  # the latest case or condition of the running text
@@ -125,7 +124,8 @@ class PassageReader:
                 self.branches = Branches()
                 self._note_queues(name, origin)
                 self._say(self._prose.asides(with_formulas(title), in_heading=True))
-                self.lead, self.last_rows, self.last_member = f"{name}.", [], None
+                self.lead, self.last_member = f"{name}.", None
+                self.last.close()
             case Block(name, opens, origin):
                 self._block(name, opens, origin)
             case Math():
@@ -135,7 +135,7 @@ class PassageReader:
         forgets = bool(words.SEPARATE_BLOCKS.search(name))
         if name == "item":
             self.lead += " Next item."
-            self.last_rows = []
+            self.last.close()
             if self.item_start is not None and any(
                 isinstance(each, Aside) and each.role == "condition"
                 for each in self.passages[self.item_start :]
@@ -152,7 +152,8 @@ class PassageReader:
             self.passages.append(
                 Opening(None, name, origin, forgets, self.lead) if opens else Closing(self.lead)
             )
-        self.lead, self.last_rows, self.last_member = f"{name}.", [], None
+        self.lead, self.last_member = f"{name}.", None
+        self.last.close()
 
     @property
     def _prose(self) -> ProseReader:
@@ -178,22 +179,23 @@ class PassageReader:
         text, self.text = trimmed(self.text), []
         whole = as_string(text)
         if not whole.strip(" .,;"):
-            if "." in whole and self.last_rows:
+            if "." in whole and self.last.rows:
                 self.passages.append(Release())
             return
         first = text[0]
         self._note_queues(whole, first.origin if isinstance(first, Prose) else first.start)
         tail: Sequence[Prose | Math] = ()
         rest = text
-        if self.last_rows:
-            self._attach_unit(whole)
+        if self.last.rows:
+            self.last.attach_unit(whole)
             if re.match(r"[\s,]*(?:otherwise|elsewhere)\s*(?:[.;]|$)", whole):
-                self._attach_otherwise()
+                self.last.attach_otherwise(self.branches.otherwise())
             tail, rest = split_tail(text)
             if tail:
                 self._attach(tail)
             else:
-                self._attach_ranges(rest_of_sentence(text))
+                said = self._prose.asides(rest_of_sentence(text))
+                self.last.attach_ranges([each.tree for each in said if isinstance(each, Aside)])
             is_over = tail[-1].text.rstrip().endswith(".") if tail else whole[0].isupper()
             if is_over or words.CONTRASTING.search(first_sentence(whole)):
                 self.passages.append(Release())
@@ -202,81 +204,15 @@ class PassageReader:
             self.passages.append(Release(all_cases=True))
         self._say(self._prose.asides(rest))
         self.lead += f" {as_string(rest)}" if rest else " and"
-        self.joined_rows = (
-            [*self.joined_rows, *self.last_rows] if whole.strip(" ,") == "and" else []
-        )
-        self.last_rows = []
-
-    def _attach_unit(self, prose: str) -> None:
-        """Give the last member of the last display the unit with which the prose goes on."""
-        match = words.TRAILING_UNIT.match(prose)
-        row = self.passages[self.last_rows[-1]]
-        assert isinstance(row, Row)
-        *formulas, formula = row.formulas
-        *members, member = formula.members
-        if match and not member.unit.strip(","):
-            member = replace(member, unit=match[0].strip() + member.unit)
-            formula = replace(formula, members=(*members, member))
-            self.passages[self.last_rows[-1]] = replace(row, formulas=(*formulas, formula))
-
-    def _attach_otherwise(self) -> None:
-        """Confine the last display to the cases that the displays before it have left."""
-        for position in self.last_rows:
-            row = self.passages[position]
-            assert isinstance(row, Row)
-            conditions = row.conditions + self.branches.otherwise()
-            self.passages[position] = replace(row, conditions=conditions)
-        self.passages.insert(self.last_rows[0], Release())
-        self.last_rows = [position + 1 for position in self.last_rows]
+        self.last.close(is_joined=whole.strip(" ,") == "and")
 
     def _attach(self, tail: Sequence[Prose | Math]) -> None:
-        """Give the last display the conditions that follow it, and put its "where" before it."""
+        """Give the last display the words that finish its sentence."""
         said = self._prose.asides(tail)
-        asides = [each for each in said if isinstance(each, Aside)]
-        rows = {at: row for at in self.last_rows if isinstance(row := self.passages[at], Row)}
-        trees = [tree for row in rows.values() for each in row.formulas if (tree := each.tree)]
-        defining = [
-            each
-            for each in asides
-            if _is_equation(each.tree)
-            and each.role != "condition"
-            and not (each.joint != "and" and asides[0].role == "condition")
-            and not picks_an_index(each.tree, trees)
-        ]
-        listed = (Joined([x.tree], x.joint, x.is_denied) for x in asides if x not in defining)
-        conditions = tuple(as_meant(combined(listed), as_string(tail)))
-        self.branches.add(conditions)
-        for position, row in rows.items():
-            beside = f"{row.beside} {as_string(tail)}"
-            self.passages[position] = replace(
-                row,
-                conditions=row.conditions + conditions,
-                beside=beside,
-                has_converse=row.has_converse or bool(words.EQUIVALENCE.search(beside)),
-            )
-        self._share_ranges(conditions)
-        before: list[Passage] = list(reversed(defining))
         if Release(all_cases=True) in said and self._names_a_case(tail):
-            before.insert(0, Release(all_cases=True))
-        self.passages[self.last_rows[0] : self.last_rows[0]] = before
-
-    def _attach_ranges(self, words_after: Sequence[Prose | Math]) -> None:
-        """Give the last display the ranges with which its sentence ends, after whatever words."""
-        trees = [each.tree for each in self._prose.asides(words_after) if isinstance(each, Aside)]
-        self._share_ranges(trees)
-        for position in self.last_rows:
-            row = self.passages[position]
-            assert isinstance(row, Row)
-            ranges = ranges_for(trees, [each.tree for each in row.formulas if each.tree])
-            self.passages[position] = replace(row, conditions=row.conditions + ranges)
-
-    def _share_ranges(self, conditions: Sequence[Node]) -> None:
-        """Give the range of "A and B for n < c" to the display A too, if it has none."""
-        for position in self.joined_rows:
-            row = self.passages[position]
-            assert isinstance(row, Row)
-            ranges = ranges_for(conditions, [each.tree for each in row.formulas if each.tree])
-            self.passages[position] = replace(row, conditions=row.conditions or ranges)
+            self.last.put_before([Release(all_cases=True)])
+        asides = [each for each in said if isinstance(each, Aside)]
+        self.branches.add(self.last.attach_tail(asides, as_string(tail)))
 
     def _names_a_case(self, text: Sequence[Prose | Math]) -> bool:
         """Whether "for arbitrary c" frees a name that some case is about, or names nothing."""
@@ -310,7 +246,8 @@ class PassageReader:
 
     def _display(self, math: Math) -> None:
         pending, self.pending = self.pending, Pending()
-        lead, self.lead, self.last_rows = self.lead.strip(), "", []
+        lead, self.lead = self.lead.strip(), ""
+        self.last.close(is_joined=lead.strip(" ,") == "and")
         if pending.texts("skip"):
             self.skipped.append(Note(math.start, "a comment skips it"))
             self.last_member = None
@@ -330,8 +267,7 @@ class PassageReader:
                 conditions += self.branches.otherwise(is_exact="$" not in sentence[turn.end() :])
         lines = self._lines(math, pending.makes_a_claim)
         share_range(math.text, lines)
-        self.joined_rows = self.joined_rows if lead.strip(" ,") == "and" else []
-        self._share_ranges(lines[-1][1].conditions if lines else ())
+        self.last.share_ranges(lines[-1][1].conditions if lines else ())
         for line, contents in lines:
             claim = pending.applied(_claim(math, line, alone=len(lines) == 1))
             formulas = self._linked(contents.formulas)
@@ -343,8 +279,7 @@ class PassageReader:
             self.branches.add(contents.conditions)
             if any(map(words.IN_OTHER_CASES.match, line.prose)):
                 contents.conditions += self.branches.otherwise(is_exact=not contents.conditions)
-            self.last_rows.append(len(self.passages))
-            self.passages.append(
+            self.last.add(
                 Row(
                     claim,
                     display,
@@ -401,10 +336,6 @@ class PassageReader:
                 self.undefined.add(command)
                 message = f"{command} is not defined in the paper, and is read as a name"
                 self.warnings.append(Note(member.origin, message))
-
-
-def _is_equation(tree: Node) -> bool:
-    return isinstance(tree, Chain) and tree.operators[0] in ("=", ":=")
 
 
 def _claim(math: Math, line: Line, alone: bool) -> Claim:

@@ -33,7 +33,8 @@ from symqueue.formula.tree import (
 from symqueue.readers.paper import words
 from symqueue.readers.paper.alternatives import Joined, as_meant, combined
 from symqueue.readers.paper.branches import opposite
-from symqueue.readers.paper.clauses import Clause, Line, relation_places
+from symqueue.readers.paper.clauses import Clause, Line
+from symqueue.readers.paper.lines import relation_places
 from symqueue.readers.paper.text.pieces import Math
 
 _ORDERINGS = {"<", "<=", ">", ">=", "!="}
