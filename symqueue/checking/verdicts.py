@@ -7,6 +7,8 @@ from functools import partial
 from symqueue.checking.claims import Claim, Link, Reading, Repair, Result
 from symqueue.checking.domain.goals import is_supposition, steps_of, with_step
 from symqueue.checking.domain.instances import Instance
+from symqueue.checking.domain.kin import unreached_members
+from symqueue.checking.domain.records import Domain
 from symqueue.checking.evidence import refutation, upheld
 from symqueue.checking.judge.judging import Judge, Outcome, Refuted
 from symqueue.checking.judge.points import Sampler
@@ -81,6 +83,8 @@ def _in_the_open(
         alternatives = stronger_readings(claim, reading, domains, space, names)
     for alternative in alternatives:
         result = _beside(result, alternative, sampler)
+    if result.verdict == "refuted":
+        result = _with_unreached_members(result, domains)
     capitals = dict.fromkeys(x for each in reading.whole for x in doubtful_capitals(each, space))
     if capitals:
         choice = f"with {' and '.join(capitals)} constant"
@@ -90,6 +94,15 @@ def _in_the_open(
         qualifiers=(*result.qualifiers, *dict.fromkeys(factor_choices(reading, space))),
         remarks=(*result.remarks, *factor_remarks(reading, space)),
     )
+
+
+def _with_unreached_members(result: Result, domains: Sequence[Domain]) -> Result:
+    """A refutation with a remark on each member that its family's formula did not give a value."""
+    members = (name for domain in domains for name, _ in unreached_members(domain))
+    free = " and ".join(name for name in dict.fromkeys(members) if name in result.witness)
+    if result.remarks or not free:
+        return result
+    return replace(result, remarks=(f"no condition on another member was applied to {free}",))
 
 
 def _beside(result: Result, alternative: Alternative, sampler: Sampler) -> Result:

@@ -135,7 +135,7 @@ CASES = {
         (r"x < 1 \implies y < 2, y < 1 \text{ where } y = 2x", {}),
     ],
     "proved, with T constant": [("Var(W_q + T) = Var(W_q)", MM1)],
-    "proved, with the conditions on the named members only": [
+    "proved, for positive x_j, with the conditions on the named members only": [
         (r"x_i + x_j > 0, 0 \le x_i \le 1", {})
     ],
     "proved, for positive n": [(r"\sum_{k=0}^n (-1)^k \binom{n}{k} = 0, n \ge m \ge 0", {})],

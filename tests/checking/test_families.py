@@ -10,10 +10,26 @@ SIGMA = {"let": {"sigma(k)": "sum(rho_i for i in 1..k)"}}
 GEOMETRIC = r"\sum_{n=0}^\infty p_n = 1 \text{ where } p_n = (1-\rho) \rho^n"
 
 CASES = {
-    "proved, with the conditions on the named members only": [
+    "proved, for positive x_1 and x_2": [
+        (r"x_1 x_2 > 0, \mathbf{x} \ge 0", {}),
+    ],
+    "proved, for positive W_1": [
+        (r"W_1 > 0 \text{ where } W_p = 1/(1-\sigma_p)", {}),
+    ],
+    "proved, for positive q_{0,1}": [
+        (r"q_{0,1} > 0 \text{ where } q_{n,n+1} = n\lambda", {}),
+    ],
+    "proved, for positive Q_1, with the conditions on the named members only": [
         (r"Q_1 > 0 \text{ where } Q_t = q + (\lambda - \mu) t", {}),
     ],
     "refuted": [
+        (r"b_1 = b_2", {"let": {"b_j": "sum(a_i*p_ij for i in 1..2)"}}),
+        (r"p_{10} > 0", {"let": {"p_i0": "1 - p_i1"}}),
+        (r"W_{q,1} > 0", {"let": {"W_{q,i}": "1/(mu_i - lambda_i)"}}),
+        (r"U_k \ge 0 \implies U_{k+1} \ge 0 \text{ where } U_k = R - k", {}),
+        (r"d_k > 0 \implies d_{k-1} > 0", {"let": {"d_k": "k*mu - lambda"}}),
+        (r"d_{c-1} > 0 \text{ where } d_c = c\mu - \lambda, \lambda < c\mu", {}),
+        (r"n_1 + n_2 > 0, (n_1, n_2) \ge (0, 0)", {}),
         (r"\prod_{n=0}^2 \rho_n > 0 \text{ where } \rho_n = a_n/\mu, a_n = (2-n) b", {}),
         (r"a_1 > 0 \text{ where } a_i = p_i b, p_i = 1 - q_i, 0 \le q_i \le 1", {}),
         (r"x_1 + x_2 > 0 \text{ if } x_i \ge y_i, y_i \in [-1,1]", {}),
@@ -79,6 +95,9 @@ CASES = {
         (r"x_j < 1, x_i < 1", {}),
     ],
     "unreadable": [
+        (r"L_1 = L_2", {"let": {"L_i": "r/(1 - r)", "r": "a_i/b_i"}}),
+        (r"W_1 = W_2", {"let": {"W_k": "1/(1 - s)", "s": "k*r"}}),
+        (r"\sum_{i=1}^2 r = 2r", {"let": {"r": "a_i/b_i"}}),
         (r"W_2 > 0 \text{ where } W_{n+1} = (W_n + S_n - A_n)^+", {}),
         (r"x_1 < y_2 \text{ if } x_i < y_j", {}),
         (r"p_2 = \rho^2 p_0 \text{ where } p_n = \rho p_{n-1}", {}),
@@ -99,3 +118,20 @@ def test_a_label_may_be_meant_as_an_index():
     assert sq.check(r"c_a \le 1 \text{ if } c_s \le 1").remarks == (
         "if the conditions are on every member of their family, it is proved",
     )
+
+
+@pytest.mark.parametrize(
+    ("formula", "remark"),
+    [
+        (
+            r"q_{2,1} = 2\mu \text{ where } q_{n,n-1} = n\mu",
+            "no condition on another member was applied to q_{2,1}",
+        ),
+        (
+            r"r p_n = p_{n+1} \text{ for } n < K \text{ where } p_n = r^n p_0",
+            "if the conditions are on every member of their family, it is proved",
+        ),
+    ],
+)
+def test_a_refutation_says_that_a_formula_was_not_applied(formula, remark):
+    assert sq.check(formula).remarks == (remark,)

@@ -12,6 +12,7 @@ from symqueue.algebra.decide.signs import Facts, evident_signs
 from symqueue.algebra.rational import symbols_of
 from symqueue.checking.domain.goals import asks_a_model
 from symqueue.checking.domain.instances import Instance
+from symqueue.checking.domain.kin import unreached_members
 from symqueue.checking.domain.records import Domain, Sign
 from symqueue.checking.domain.signs import named_by_claim
 from symqueue.errors import SymqueueError
@@ -27,7 +28,7 @@ def hinted_signs(domain: Domain) -> dict[str, Sign]:
     """The positive symbols that the claim's author may have meant to be 0 or negative too."""
     space = domain.namespace
     found: dict[str, Sign] = {}
-    hints = (_by_ranges, _by_conditions, _by_idle_bounds, _by_rows)
+    hints = (_by_ranges, _by_conditions, _by_idle_bounds, unreached_members, _by_rows)
     for name, sign in (hint for by_kind in hints for hint in by_kind(domain)):
         symbol = domain.symbols.get(name)
         if symbol is None or symbol.sign != "positive" or symbol.has_open_floor:

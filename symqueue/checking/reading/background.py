@@ -8,7 +8,8 @@ from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.expression import name_tree
 from symqueue.formula.syntax.binders import full_name
 from symqueue.formula.syntax.statements.families import Background
-from symqueue.formula.syntax.statements.members import summed_in
+from symqueue.formula.syntax.statements.members import PLAIN_INDICES, summed_in
+from symqueue.formula.syntax.statements.places import places_of
 from symqueue.formula.syntax.statements.qualifiers import mentions
 from symqueue.formula.tree import (
     Binder,
@@ -33,7 +34,15 @@ def background_of(statement: Statement, space: Namespace) -> Background:
         if "_" in name and each.source and not each.parameters and not each.setting:
             with suppress(SymqueueError):  # the judge reports it, if the claim uses it
                 definitions[name_tree(name)] = unplaced(space.read(each.source))
-    return Background(list(dict.fromkeys(trees)), definitions)
+    indexed = {name for name in definitions if _rests_on_its_index(name, space)}
+    return Background(list(dict.fromkeys(trees)), definitions, indexed)
+
+
+def _rests_on_its_index(name: Name, space: Namespace) -> bool:
+    letters = [letter for letter in PLAIN_INDICES if Name(letter) in places_of(name)]
+    with suppress(SymqueueError):  # the judge reports it, if the claim uses it
+        return bool(letters) and mentions(space.bodies([name]), letters)
+    return False
 
 
 def _bodies(node: Node, space: Namespace, open_: Set[str]) -> Iterator[Node]:

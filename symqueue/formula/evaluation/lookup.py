@@ -31,6 +31,7 @@ from symqueue.formula.evaluation.random_variables import (
     with_random_variables,
 )
 from symqueue.formula.evaluation.subscripts import (
+    free_subscripts,
     is_defined,
     spelt_subscript,
     spread_out,
@@ -231,6 +232,7 @@ def _defined_value(
         return definition.value
     if scope.local:
         _refuse_hidden(scope, name, scope.namespace.rests_on(name))
+        _refuse_hidden_subscripts(scope, name, definition)
     key = (name, arguments, id(scope.indices), id(scope.facts))
     memo = scope.notes.memo
     if key not in memo:
@@ -258,6 +260,18 @@ def _refuse_hidden(scope: "Scope", name: str, needed: frozenset[str]) -> None:
             raise Unreadable(
                 f"{name} depends on {hidden}, which an argument or an index hides here; "
                 f"rename that, or range over {hidden} with `for`"
+            )
+
+
+def _refuse_hidden_subscripts(scope: "Scope", name: str, definition: Definition) -> None:
+    """Under a sum over i, is r = a_i/b_i the same in each term? Authors mean either."""
+    letters = {*"ijk"}.intersection(scope.local).difference(definition.parameters)
+    if letters and definition.source and not definition.setting:
+        letters &= free_subscripts(scope.namespace.read(definition.source))
+        if hidden := min(letters - scope.namespace.definitions.keys(), default=""):
+            raise Unreadable(
+                f"{name} depends on {hidden}, which an argument or an index hides here; "
+                f"make {hidden} its argument"
             )
 
 

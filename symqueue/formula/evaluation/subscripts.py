@@ -15,7 +15,7 @@ from symqueue.formula.evaluation import values
 from symqueue.formula.names import GREEK, letters_of, subscripted
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import full_name
-from symqueue.formula.tree import Add, Name, Neg, Node, Number, walk
+from symqueue.formula.tree import Add, Name, Neg, Node, Number, Over, children, walk
 
 if TYPE_CHECKING:
     from symqueue.formula.evaluation.scope import Scope
@@ -62,6 +62,16 @@ def spread_out(scope: "Scope", subscripts: tuple[Node, ...]) -> list[Node]:
         else:
             spread.append(part)
     return spread
+
+
+def free_subscripts(node: Node) -> set[str]:
+    """The letters that stand alone as subscripts in a tree, and that no sum in it binds."""
+    found = {letter for child in children(node) for letter in free_subscripts(child)}
+    if isinstance(node, Name):
+        found |= {full_name(part) for part in node.subscripts if isinstance(part, Name)}
+    if isinstance(node, Over):
+        found -= {name for binder in node.binders for name in binder.names}
+    return found
 
 
 def spelt_subscript(value: Value) -> str:

@@ -53,6 +53,7 @@ class Background:
 
     trees: Sequence[Node] = ()  # the formulas of the definitions that it uses, and the parameters
     definitions: Mapping[Name, Node] = field(default_factory=dict)
+    indexed: Set[Name] = frozenset()  # those whose formulas rest on an index of their subscripts
 
 
 def with_families(
@@ -77,10 +78,12 @@ def _spread(
     statement = _with_ranges_as_filters(with_ranged_members(statement, vocabulary), vocabulary)
     summed = summed_in([*statement.parts, *background.trees])
     membership = _membership(statement, vocabulary, background, reach)
-    constants = list(_constant_members(statement, membership))
+    constants = list(_members_from_let(statement, membership, background.indexed))
     statement = with_conditions(statement, constants, "formula")
     behind = [*background.trees, *_defining_formulas(statement, membership, summed)]
-    spreading = _Spreading(membership, summed, behind, statement.ranges)
+    formulas = {name.base for name in membership.definitions if is_generic(name)}
+    formulas |= {*vocabulary.defined, *_bases_defined_in(statement.conditions)}
+    spreading = _Spreading(membership, summed, behind, statement.ranges, formulas)
     parts = tuple(map(spreading.in_hypotheses, statement.parts))
     conditions: list[Node] = []
     origins: list[Provenance] = []
@@ -97,6 +100,7 @@ class _Spreading:
     summed: Set[str]
     behind: Sequence[Node]
     ranges: Sequence[Binder]
+    formulas: Set[str]  # the families that have a formula, and so are not positive by default
 
     def in_hypotheses(self, part: Node) -> Node:
         if not isinstance(part, Logic) or part.operator != "=>":
@@ -122,7 +126,9 @@ class _Spreading:
             return [x for x in family.letters if mentions([*claims, *self.behind, *ranged], [x])]
 
         def copies_of(family: FamilyCondition, trees: Sequence[Node]) -> Iterator[Node]:
-            goes_on = self.membership.reach is Reach.POSSIBLE or only_widens(family.condition)
+            is_free = family.members[0].base not in self.formulas
+            goes_on = self.membership.reach is Reach.POSSIBLE
+            goes_on = goes_on or (is_free and only_widens(family.condition))
             is_a_formula = _defines_a_family(family, vocabulary)
             return family.copies(
                 trees, self.membership, [] if goes_on or is_a_formula else free_in(family)
@@ -133,18 +139,23 @@ class _Spreading:
         for family, copies in zip(families, _in_turn(families, trees, copies_of), strict=True):
             free = free_in(family)
             is_kept = isinstance(family, FormulaInALetter)
-            found |= {each: [] for each in family.filters if not free and not is_kept}
+            found |= {each: [] for each in family.filters if not free}
             if _defines_a_family(family, vocabulary):
                 _refuse_recursion(family, claims)
-                copies = [self._definition(family)]
+                copies = [self._definition(family, is_shared=bool(free))]
             elif is_kept or free == family.letters or not (copies or family.filters):
                 own = (family.condition, family.implication)
                 copies = [family.condition, *(x for x in copies if x not in own)]
             found[family.condition] = copies
         return [found.get(condition, [condition]) for condition in conditions]
 
-    def _definition(self, family: FamilyCondition) -> Node:
-        """The formula of a family, for the indices that its filters and ranges admit."""
+    def _definition(self, family: FamilyCondition, is_shared: bool) -> Node:
+        """The formula of a family, for the indices that its filters and ranges admit.
+
+        If the claim has the same index, these may be meant for the claim alone.
+        """
+        if is_shared and self.membership.reach is Reach.POSSIBLE:
+            return family.condition
         letters = family.letters
         inside = [
             within(name, binder.domain)
@@ -164,8 +175,17 @@ def _family_conditions(
         family = unusual_family(condition, vocabulary, summed)
         if members and not (family and set(family.members) - set(members)):
             family = FamilyCondition(condition, members)
-        if family:
+        if isinstance(family, FormulaInALetter):
+            yield family  # a condition on c is one on the claim's own c, and no range
+        elif family:
             yield replace(family, filters=filters_on(family.letters, conditions))
+
+
+def _bases_defined_in(conditions: Sequence[Node]) -> Iterator[str]:
+    for node in (x for condition in conditions for x in walk(condition)):
+        match node:
+            case Chain((Name(base, subscripts), _), ("=" | ":=",)) if subscripts:
+                yield base
 
 
 def _in_turn(
@@ -200,13 +220,20 @@ def _membership(
     return Membership(reach, vocabulary, indices | summed_in(trees), definitions)
 
 
-def _constant_members(statement: Statement, membership: Membership) -> Iterator[Node]:
-    """The equation d_1 = a - b, where [let] gives d_k that formula, which has no k."""
+def _members_from_let(
+    statement: Statement, membership: Membership, indexed: Set[Name]
+) -> Iterator[Node]:
+    """The equation for d_1, where [let] gives d_k a formula in which no lone k stands."""
     vocabulary = membership.vocabulary
     for generic, value in membership.definitions.items():
+        equation = Chain((generic, value), ("=",))
         is_generic_name = generic.subscripts and {*letters_in(generic)} <= PLAIN_INDICES | {"n"}
-        if is_generic_name and full_name(generic) in vocabulary.defined:
-            family = FamilyCondition(Chain((generic, value), ("=",)), [generic])
+        if generic in indexed:
+            pattern = unusual_family(equation, vocabulary, frozenset())
+            copies = pattern.copies(statement.parts, membership) if pattern else ()
+            yield from (copy for copy in dict.fromkeys(copies) if copy != equation)
+        elif is_generic_name and full_name(generic) in vocabulary.defined:
+            family = FamilyCondition(equation, [generic])
             for copy in dict.fromkeys(family.copies(statement.parts, membership)):
                 subject = next(iter(children(copy)))
                 if not (isinstance(subject, Name) and vocabulary.knows(full_name(subject))):

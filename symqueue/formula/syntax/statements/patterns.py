@@ -1,7 +1,7 @@
 """Conditions on a family that do not show it as a plain x_i: on p_{i0}, on B_c, or on x_{n+1}."""
 
 from collections.abc import Iterator, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symqueue.formula.counts import FAMILY_LETTERS
 from symqueue.formula.names import Vocabulary
@@ -18,7 +18,18 @@ from symqueue.formula.syntax.statements.members import (
 from symqueue.formula.syntax.statements.places import matched, places_of
 from symqueue.formula.syntax.statements.qualifiers import mentions
 from symqueue.formula.syntax.statements.roles import asks_the_model
-from symqueue.formula.tree import Binder, Chain, Name, Node, Over, SetOf, children, walk
+from symqueue.formula.tree import (
+    Binder,
+    Chain,
+    Name,
+    Node,
+    Number,
+    Over,
+    SetOf,
+    children,
+    swap,
+    walk,
+)
 
 _INDICES = PLAIN_INDICES | {"n"}
 
@@ -48,7 +59,11 @@ class PatternCondition(FamilyCondition):
             if any(mentions([x], moved.keys() - {letter}) for letter, x in moved.items()):
                 raise _not_followed(self.condition, name)
             binders = tuple(Binder((letter,), SetOf((x,))) for letter, x in moved.items())
-            yield self.for_each(binders) if binders else self.implication
+            own = self
+            is_numbered = all(isinstance(x, Number) for x in moved.values())
+            if is_numbered and pattern == _subject(self.condition):  # [let] may hold that name
+                own = replace(self, condition=swap(self.condition, pattern, name))
+            yield own.for_each(binders) if binders else self.implication
 
 
 @dataclass(frozen=True)
@@ -70,8 +85,7 @@ class FormulaInALetter(FamilyCondition):
         if mentions(name.subscripts, summed_in([value])):
             raise _not_followed(self.condition, name)
         values: dict[Node, Node] = {Name(self.letters[0]): name.subscripts[0]}
-        filters = [put_in(each, values) for each in self.filters]
-        yield FamilyCondition(put_in(self.condition, values), (), filters).implication
+        yield put_in(self.condition, values)
 
 
 def unusual_family(
@@ -119,11 +133,12 @@ def _not_followed(condition: Node, name: Name) -> Exception:
     return unreadable(message, condition.at or name.at)
 
 
-def _subject(condition: Chain) -> Name | None:
+def _subject(condition: Node) -> Name | None:
     """The name that an equation gives a formula for."""
-    first = condition.operands[0]
-    is_equation = condition.operators in (("=",), (":=",))
-    return first if is_equation and isinstance(first, Name) else None
+    match condition:
+        case Chain((Name() as name, _), ("=" | ":=",)):
+            return name
+    return None
 
 
 def _subscripted(condition: Node, vocabulary: Vocabulary) -> list[Name]:

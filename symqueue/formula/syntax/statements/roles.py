@@ -33,6 +33,7 @@ from symqueue.formula.tree import (
     Node,
     Number,
     Pow,
+    Vector,
     children,
     walk,
 )
@@ -343,7 +344,7 @@ def _has_each_name_once(clause: Node) -> bool:
     gives_signs = Number("0") in children(clause)  # as min(x, y) >= 0 does
     functions = ("abs", "infinity", "min", "max") if gives_signs else ("abs", "infinity")
     plain = all(
-        isinstance(node, Name | Number | Add | Mul | Div | Neg | Chain)
+        isinstance(node, Name | Number | Add | Mul | Div | Neg | Chain | Vector)
         or (isinstance(node, Apply) and node.function in functions)
         for node in walk(clause)
     )
