@@ -194,6 +194,7 @@ class Recorder:
                 for f in context.values_of(key_of(fact.head.pattern))
                 if f.commented and f.head and f.head.pattern == fact.head.pattern
             ]
+        earlier = [old for old in earlier if aside.commented or not _are_pieces(old, fact)]
         agrees = bool(earlier) and (normal(earlier[0].tree) == normal(tree) or self._agrees(fact))
         if agrees and earlier[0].section.is_near and not earlier[0].soft and not aside.commented:
             return
@@ -248,3 +249,9 @@ class Recorder:
                 f"it replaces the value of {names_of(stated)}" if stated else "",
             )
         self._add(fact)
+
+
+def _are_pieces(old: Fact, new: Fact) -> bool:
+    """Whether two formulas for a family were stated together, each with a range of its own."""
+    have_ranges = bool(old.generic and old.conditions and new.conditions)
+    return have_ranges and old.conditions != new.conditions and old.display == new.display

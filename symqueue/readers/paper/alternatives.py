@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from symqueue.checking.argument.passages import ONLY_IF, Joint
-from symqueue.formula.tree import Apply, Logic, Name, Node, children, walk
+from symqueue.formula.tree import Apply, Chain, Logic, Name, Node, children, is_condition, walk
 from symqueue.readers.paper import words
 
 
@@ -55,6 +55,14 @@ def taken_apart(trees: Sequence[Node], joint: Joint) -> Iterator[tuple[Node, Joi
         joint = "and"
 
 
+def with_subject_of(earlier: Node, tree: Node) -> Node:
+    """The K of "n = 0 or K" as n = K."""
+    match earlier:
+        case Chain((Name() as subject, _), ("=",)) if not is_condition(tree):
+            return Chain((subject, tree), ("=",))
+    return tree
+
+
 def as_meant(conditions: list[Node], prose: str) -> list[Node]:
     """What follows "only if" is necessary, and need not suffice, so no step may rest on it."""
     if not conditions or not words.ONLY_IF.search(prose):
@@ -65,8 +73,14 @@ def as_meant(conditions: list[Node], prose: str) -> list[Node]:
 
 def _is_an_alternative(clause: Joined, last: Joined) -> bool:
     if clause.is_denied and last.is_denied:
-        return clause.joint != "or"
+        is_a_list = _subject(clause) == _subject(last) and all(map(_excludes, clause.trees))
+        return clause.joint != "or" and not is_a_list
     return clause.joint == "or" or (clause.joint == "also" and _subject(clause) == _subject(last))
+
+
+def _excludes(tree: Node) -> bool:
+    """Whether a condition is one item of "except for n = 0 and n = K"."""
+    return isinstance(tree, Chain) and tree.operators == ("!=",)
 
 
 def _subject(clause: Joined) -> Node | None:

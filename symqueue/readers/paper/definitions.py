@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from symqueue.checking.argument.passages import Aside, Release, Role
 from symqueue.formula.syntax.paper.usage import INDEX_LETTERS
 from symqueue.formula.tree import INFINITY, Chain, Div, Mul, Name, Node, Number, Pow, Unknown, walk
+from symqueue.readers.paper.branches import Branches, opposite
 from symqueue.readers.paper.clauses import Line
 from symqueue.readers.paper.rows import Contents
 
@@ -119,6 +121,22 @@ def ranges_for(relations: Sequence[Node], formulas: Sequence[Node]) -> tuple[Nod
     return tuple(tree for tree in relations if _is_a_range(tree, slots))
 
 
+def excepted(tree: Node, said: Sequence[Aside | Release]) -> Node | None:
+    """The condition that "except" makes of a relation. That of λ_K = 0 is n != K."""
+    match tree:
+        case Chain((Name(_, (place,)), _), ("=",)) if said and (slots := _slots_of(said[-1])):
+            return Chain((min(slots, key=repr), place), ("!=",))
+    return opposite([tree])
+
+
+def remaining_range(sentence: Sequence[Aside | Release]) -> tuple[Node, ...]:
+    """The range of a formula that holds "otherwise", given what its sentence has said so far."""
+    branches = Branches()
+    for aside in (each for each in sentence if isinstance(each, Aside) and not _slots_of(each)):
+        branches.add([aside.tree])
+    return branches.otherwise()
+
+
 def with_ranges(said: Sequence[Aside | Release]) -> list[Aside | Release]:
     """Some relations, with each formula for a family given the conditions that follow it.
 
@@ -128,11 +146,15 @@ def with_ranges(said: Sequence[Aside | Release]) -> list[Aside | Release]:
     ranges: list[Aside] = []  # of the last formula
     first: Aside | None = None  # the sentence's first formula that has a range
     is_piecewise = False
-    for aside in [*said, Release()]:
+    for aside, following in pairwise([*said, Release(), Release()]):
         last = found[-1] if found else Release()
-        if isinstance(aside, Aside) and _is_a_range(aside.tree, _slots_of(last)):
+        leads = isinstance(aside, Aside) and aside.joint == "also" and bool(_slots_of(following))
+        if isinstance(aside, Aside) and _is_a_range(aside.tree, _slots_of(last)) and not leads:
             assert isinstance(last, Aside)
-            found[-1] = replace(last, conditions=(*last.conditions, aside.tree))
+            for place in _sharing_a_range(found):
+                each = found[place]
+                assert isinstance(each, Aside)
+                found[place] = replace(each, conditions=(*each.conditions, aside.tree))
             ranges.append(replace(aside, role="condition"))
             first = first or last
             continue
@@ -144,6 +166,19 @@ def with_ranges(said: Sequence[Aside | Release]) -> list[Aside | Release]:
         ranges = []
         found.append(aside)
     return found[:-1]
+
+
+def _sharing_a_range(found: Sequence[Aside | Release]) -> list[int]:
+    """The places of the last formula, and of those for other families that "and" joins to it."""
+    places = [len(found) - 1]
+    for earlier, later in reversed(list(pairwise(found))):
+        if not isinstance(earlier, Aside) or not isinstance(later, Aside):
+            break
+        is_alike = _slots_of(earlier) == _slots_of(later) and earlier.conditions == later.conditions
+        if not is_alike or _base_of(earlier) == _base_of(later):
+            break
+        places.append(places[-1] - 1)
+    return places
 
 
 def _base_of(aside: Aside) -> str | None:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from symqueue.checking.argument.passages import Aside, Release, Role
 from symqueue.formula.tree import Chain, Name, Node, Number, Unknown
 from symqueue.readers.paper import words
-from symqueue.readers.paper.alternatives import joint_of, taken_apart
+from symqueue.readers.paper.alternatives import joint_of, taken_apart, with_subject_of
 from symqueue.readers.paper.branches import opposite
-from symqueue.readers.paper.definitions import fitted, with_ranges
+from symqueue.readers.paper.definitions import excepted, fitted, remaining_range, with_ranges
 from symqueue.readers.paper.mentions import Mentions, Surroundings, sorts_in_prose
 from symqueue.readers.paper.text.pieces import Math, Prose
 
@@ -19,6 +19,7 @@ TreesOf = Callable[[Math], list[Node]]  # the relations or the lone expression o
 _SENTENCE_END = re.compile(r"(?<!\b[ie]\.[eg])(?<!\bEq)(?<!\bcf)[.!?](?=\s|$)|\n\s*\n")
 _ABBREVIATION = re.compile(r"\b(?:i\.i\.d|r\.v|[pcm]\.[dgm]\.f)\.")
 _SINGULAR = re.compile(r"\s*(?:is|has|denotes|be (?:an?|the(?! \w+s\b)))\b|\s*-?\s*servers?\b")
+_OTHERWISE = re.compile(r"[\s,]*(?:otherwise|elsewhere|else)\W*$")
 _NEAR = 12  # the pieces on each side of a formula that are searched for the ends of its sentence
 
 
@@ -155,6 +156,7 @@ class ProseReader:
         opened = 0  # how much had been found when the present sentence began
         role: Role = "mention"
         is_excepted = False  # the last formula followed "unless"
+        last: Node | None = None  # the formula before
         lone: Node | None = None  # the formula before, if it was no relation
         for position, piece in enumerate(text):
             if isinstance(piece, Prose):
@@ -175,15 +177,22 @@ class ProseReader:
             denial = words.DENYING.search(before)
             goes_on = is_excepted and bool(joined or words.OR.fullmatch(before))
             is_excepted = goes_on or bool(denial and words.UNLESS.search(denial[0]))
+            if last and not denial and words.OR.fullmatch(before):
+                trees = [with_subject_of(last, tree) for tree in trees]
+            last = trees[-1] if trees else None
             is_a_remark = words.ON_EQUALITY.search(before)
             for tree, joint in taken_apart(() if is_a_remark else trees, joint_of(before)):
-                meant = opposite([tree]) if is_excepted else None if denial else tree
+                meant = excepted(tree, found) if is_excepted else None if denial else tree
                 if isinstance(meant, Chain):
                     own = "condition" if is_excepted else fitted(role, meant, before)
                     if kept := _in_its_sentence(own, _around(text, position, position)):
                         typed = " ".join(piece.typed(0, len(piece.text)).split())
                         aside = Aside(meant, kept, typed, piece.origin(0))
+                        if _OTHERWISE.match(_around(text, position, position).after):
+                            aside = replace(aside, conditions=remaining_range(found[opened:]))
                         found.append(replace(aside, joint=joint, is_denied=is_excepted))
+                        if is_excepted and meant != opposite([tree]):  # it gives a member a value
+                            found.append(replace(aside, tree=tree, role="definition"))
             lone = trees[0] if len(trees) == 1 and isinstance(trees[0], Name | Unknown) else None
             before = ""
             if _ends_a_sentence(piece):

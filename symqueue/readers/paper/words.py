@@ -36,12 +36,15 @@ RESTRICTING = _ending(
     "for|if|when|whenever|provided|given|under|as long as|at|para|si|se|cuando|quando|pour|lorsque"
     "|für|wenn|falls|для|если|при"
 )
-DENYING = _ending("not|never|unless|cannot|whether|except|otherwise|false|nor|no")
-EXCEPTING = re.compile(r"\b(?:unless|except|not)\b", re.IGNORECASE)
-UNLESS = re.compile(r"^(?:unless|except)\b(?!.*\bnot\b)", re.IGNORECASE)
+_EXCEPT = "unless|except|excluding|other than|apart from|save for"
+DENYING = _ending(f"not|never|cannot|whether|otherwise|false|nor|no|{_EXCEPT}")
+EXCEPTING = re.compile(rf"\b(?:{_EXCEPT}|not)\b", re.IGNORECASE)
+UNLESS = re.compile(rf"^(?:{_EXCEPT})\b(?!.*\bnot\b)", re.IGNORECASE)
 NEW_CLAUSE = re.compile(r"(?:and|but|while|whereas|so|then|hence|thus|or)\b")
 OR = re.compile(r"[\s,]*(?:or|ou|oder|o)(?: (?:else|for|if|when))*\s*", re.IGNORECASE)
-AND_ALSO = re.compile(r"[\s,]*(?:and|as well as)(?: also)? (?:for|if|when)\s*", re.IGNORECASE)
+AND_ALSO = re.compile(
+    r"[\s,]*(?:and|but|while|whereas|as well as)(?: also)? (?:for|if|when)\s*", re.IGNORECASE
+)
 EQUIVALENCE = re.compile(
     r"\biff\b|\b(?:if and only if|exactly when|precisely when)\b", re.IGNORECASE
 )
@@ -148,7 +151,7 @@ def connective(prose: str) -> Connective | None:
     is_an_example = ILLUSTRATING.search(prose) and _MEANING.get(found[-1]) == "condition"
     if is_an_example or ON_EQUALITY.search(prose):
         return "remark"
-    if found[:3] == ["as", "long", "as"]:
+    if found[:3] == ["as", "long", "as"] or UNLESS.match(" ".join(found)):
         return "condition"
     if meaning is None and len(found) > 1 and _MEANING.get(found[-1]) in ("condition", "where"):
         return _MEANING[found[-1]]

@@ -10,6 +10,8 @@ BALANCED = r"Case 1: $\lambda = c\mu$. \[ \lambda/\mu = c \] "
 CLAIM = "% symqueue: claim\n"
 BALANCE = r"\lambda p_{n-1} = n \mu p_n"
 AT_THE_END = r" Hence \[ \lambda p_c = (c+1)\mu p_{c+1} \]"
+STEP = "p_{n+1} = r p_n"
+OTHERWISE = r"Let $\mu_n = n\mu$ for $n \le c$ and $\mu_n = c\mu$ otherwise. "
 BEYOND = r" \[ \mu_{c+1} - \mu_c = \mu \]"
 RATIO = r" \[ \frac{\lambda}{\lambda+\mu} = \frac{c}{c+1} \]"
 
@@ -89,6 +91,20 @@ def rows_of(tmp_path):
         r"Let $n = n_1 + n_2$. \[ \sum_{n_1=0}^N n\, p(n_1) = n \sum_{n_1=0}^N p(n_1) \]",
         r"Let $n_2 = N - n_1$. \[ v = \sum_{n_1=0}^N a^{n_2} = (N+1) a^{n_2} \]",
         r"The threshold $k$ solves \[ V_k = R. \] Then \[ V_{k+1} - V_k = 0 \]",
+        r"If $a \le 1/2$, then \[ L \le 1. \] If $a > 1/2$, then \[ L \le 2. \]",
+        rf"\[ {STEP}, \quad n \ge 1 \] \[ p_n = r^{{n-1}} p_1, \quad n \ge 0 \]",
+        rf"\[ {STEP}, \quad n = 0, 1, 2 \] \[ p_n = r^n p_0 \] \[ p_5 - r^5 p_0 = 0 \]",
+        rf"\[ {STEP}, \quad n \le K-2 \] \[ p_n = r^{{n-K}} p_K, \quad n \le K-2 \]",
+        rf"\[ {STEP}, \quad n \ne N-1 \] \[ p_n = r^n p_0, \quad n > N \]",
+        OTHERWISE + r"\[ \prod_{n=1}^c \mu_n = (c\mu)^c \]",
+        r"For $n \le 3$ let $a_n = n$, while for $n > 3$ let $a_n = 3$. \[ a_1 + 1 = 4 \]",
+        r"\[ p_n = r^n, \quad n < m \] \[ p_m = r^m/2 \] \[ p_m = r p_{m-1} \]",
+        r"\[ a_n = 1, \quad n \ne 0, K \] \[ a_K - 1 = 0 \]",
+        r"\[ a_n = 1 \] except for $n = 0$ and $n = K$. \[ a_K - 1 = 0 \]",
+        r"\[ a_n = 1 \] unless $n = 0$ or $K$. \[ a_K - 1 = 0 \]",
+        r"\[ a_n = 1 \] apart from $n = 0$. \[ a_0 - 1 = 0 \]",
+        r"Let $\mu_n = \mu$, except that $\mu_K = 0$. \[ \sum_{n=0}^K \mu_n = (K+1)\mu \]",
+        r"Let $a_n = a$ and $b_{n+1} = b$ for $0 \le n < K$. \[ \sum_{n=0}^K a_n = (K+1) a \]",
     ],
 )
 def test_a_slip_is_not_proved(rows_of, text):
@@ -102,6 +118,11 @@ def test_a_slip_is_not_proved(rows_of, text):
         (RATES + r"\[ v = \mu_{c+1} = c\mu \]", []),
         (r"Let $F(t) = t^2$ for $t \ge 1$. \[ v = F(2a) = 4a^2 \]", ["2*a >= 1"]),
         (BALANCED + RATIO, ["lambda = c*mu"]),
+        (OTHERWISE + r"\[ \prod_{n=1}^c \mu_n = c! \mu^c \]", []),
+        (r"Let $\mu_n = \mu$, except that $\mu_0 = 0$. \[ \sum_{n=0}^K \mu_n = K\mu \]", []),
+        (r"\[ \rho \le 1 \text{ for } \mu \ge 2 \] \[ 2\rho \le 2 \]", ["mu >= 2"]),
+        (rf"\[ {STEP}, \quad n \ge 1 \] \[ p_n = r^{{n-1}} p_1 \]", ["n >= 1"]),
+        (r"\[ 2/3 = 67\% \]", []),
         (r"\[ v = \min(n, c) = c \quad \text{unless } n < c \]", ["n >= c"]),
         (CLAIM + r"\[ \min(a,b) < 1 \] if $a < 1$ or $b < 1$.", ["a < 1 or b < 1"]),
         (CLAIM + r"\[ \max(a,b) < 1 \] unless $a \ge 1$ or $b \ge 1$.", ["a < 1", "b < 1"]),
@@ -124,7 +145,12 @@ def test_a_proof_names_what_it_rests_on(rows_of, text, provided):
 
 @pytest.mark.parametrize(
     "text",
-    [r"\[ \sum_{k=0}^n (-1)^k = 1, \quad n = 0, 2, 4, \dots \]", r"\[ e^r = 1 + r + \cdots \]"],
+    [
+        r"\[ \sum_{k=0}^n (-1)^k = 1, \quad n = 0, 2, 4, \dots \]",
+        r"\[ e^r = 1 + r + \cdots \]",
+        r"\[ z^2 + 2 = 3z \] so \[ z_1 = 1, \quad z_2 = 2 \]",
+        r"\[ \mu z^2 + \lambda = (\lambda+\mu) z \] so \[ z = 1, \lambda/\mu \]",
+    ],
 )
 def test_what_was_not_fully_read_is_not_refuted(rows_of, text):
     assert rows_of(text)[-1].verdict in ("assumed", "undecided")
@@ -146,3 +172,20 @@ def test_a_necessary_condition_refutes_nothing(rows_of):
 def test_half_of_an_equivalence_says_so(rows_of, text):
     row = rows_of(text)[-1]
     assert (row.verdict, row.remarks) == ("proved", ("the converse was not checked",))
+
+
+def test_a_wrong_percentage_is_refuted(rows_of):
+    assert rows_of(r"\[ 2/3 = 66\% \]")[-1].verdict == "refuted"
+
+
+def test_an_order_of_magnitude_is_not_judged(rows_of):
+    (row,) = rows_of(CLAIM + r"\[ x + 1 \gg x \]")
+    assert (row.verdict, row.detail) == ("undecided", "a relation of this kind is not judged")
+
+
+def test_the_search_for_a_repair_tries_no_recurrence(rows_of):
+    rows = rows_of(
+        r"\[ a p_n = (n+1) b p_{n+1}, \quad n = 0, 1 \] \[ a p_n = 2b p_{n+1}, \quad n \ge 2 \]"
+        r"\[ p_n = \frac{(a/b)^n}{n!} p_0, \quad n \ge 0 \]"
+    )
+    assert rows[-1].verdict == "refuted"

@@ -221,7 +221,11 @@ class Context:
         except SymqueueError:
             return set()
         earlier = [fact for key in keys for fact in self.values_of(key)[:4] if fact.generic]
-        return {x for fact in earlier for x in fact.names - {*fact.generic}}
+        return {
+            name
+            for fact in earlier
+            for name in fact.names.union(*map(free_names, fact.conditions)) - {*fact.generic}
+        }
 
     def add(self, fact: Fact) -> None:
         self.see(fact.difference)

@@ -24,11 +24,13 @@ from symqueue.formula.tree import (
     Apply,
     Binder,
     Chain,
+    Logic,
     Mul,
     Name,
     Node,
     Number,
     Over,
+    SetOf,
     integer,
     swap,
 )
@@ -213,14 +215,32 @@ def limits_on(candidate: Fact, trial: Trial, view: View) -> tuple[Node, ...] | N
         bounds = [
             x for each in equation.conditions for x in _links(each) if index.base in free_names(x)
         ]
+        if any(map(_leaves_a_gap, bounds)):
+            return None
         lower = [bound for bound in bounds if _is_from_below(bound, index)]
-        firsts = (scope.binding({index.base: start - offsets[0]}) for start in starts)
-        reaches_back |= any(all(first.truth(x) is True for x in lower) for first in firsts)
-        last = Add((letter, integer(-offsets[-1]))) if offsets[-1] else letter
-        upper = [swap(bound, index, last) for bound in bounds if bound not in lower]
-        unmet.append([x for x in upper if own.scope(candidate.tree).truth(x) is not True])
+        upper = [bound for bound in bounds if bound not in lower]
+        for start in starts:
+            first, last = (scope.binding({index.base: start - offsets[k]}) for k in (0, -1))
+            is_inside = all(last.truth(x) is not False for x in upper)
+            reaches_back |= is_inside and all(first.truth(x) is True for x in lower)
+        needed = [swap(bound, index, _shifted(letter, -offsets[-1])) for bound in upper]
+        if not has_boundary:
+            needed += [swap(bound, index, _shifted(letter, -offsets[0])) for bound in lower]
+        unmet.append([x for x in needed if own.scope(candidate.tree).truth(x) is not True])
     limits = min(unmet, key=len, default=[])
     return None if not reaches_back or (limits and candidate.conditions) else tuple(limits)
+
+
+def _shifted(letter: Name, offset: int) -> Node:
+    return Add((letter, integer(offset))) if offset else letter
+
+
+def _leaves_a_gap(bound: Node) -> bool:
+    """Whether a recurrence's range may omit an index, which an induction could not pass."""
+    match bound:
+        case Chain(_, ("!=" | "notin",)) | Chain((_, SetOf()), ("in",)) | Logic():
+            return True
+    return False
 
 
 def _is_from_below(bound: Node, index: Name) -> bool:
@@ -232,6 +252,12 @@ def _is_from_below(bound: Node, index: Name) -> bool:
 
 def _links(condition: Node) -> list[Node]:
     match condition:
+        case Chain((index, Number("0") as zero), ("!=",)):
+            return [Chain((index, zero), (">",))]
+        case Chain((index, SetOf((Number(text) as low, *_, high) as members)), ("in",)) if (
+            text.isdigit() and members == tuple(integer(int(text) + k) for k in range(len(members)))
+        ):
+            return [Chain((low, index), ("<=",)), Chain((index, high), ("<=",))]
         case Chain((index, Apply("range", (low, high))), ("in",)):
             ends: list[Node] = [Chain((low, index), ("<=",)), Chain((index, high), ("<=",))]
             return ends[:1] if high == INFINITY else ends

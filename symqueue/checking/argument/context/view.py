@@ -88,7 +88,10 @@ class View:
         ]
         for tree, fact in stated:
             try:
-                truth = replace(scope, facts=facts).fresh().truth(tree)
+                here = replace(scope, facts=facts).fresh()
+                if fact and any(self._fails(condition, here) for condition in fact.conditions):
+                    continue
+                truth = here.truth(tree)
                 if truth is None:
                     held.add(scope.argument(tree))
             except SymqueueError:
@@ -98,6 +101,11 @@ class View:
                 self.bounds += [fact] if fact else []
         self.used, self.presumed = used, {}
         return replace(scope, facts=facts, held=frozenset(held), decimals={}).fresh()
+
+    def _fails(self, condition: Node, scope: PaperScope) -> bool:
+        """Whether the condition of an earlier inequality is known not to hold here."""
+        has_cases = self.unfolds and bool(self.context.cases_in_force)
+        return scope.truth(condition) is False or (has_cases and self._is_ruled_out(condition))
 
     def _bounds(self, names: set[str]) -> list[Fact]:
         """The latest inequalities in force on some names, or on those that define them."""

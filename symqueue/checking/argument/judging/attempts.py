@@ -220,10 +220,17 @@ def names_of(facts: Iterable[Fact]) -> str:
 
 
 def cases_among(facts: Iterable[Fact]) -> list[Node]:
-    """The suppositions and the numeric values among some facts and their supports."""
-    ordered = sorted(with_supports(facts), key=lambda fact: fact.number)
-    special = (f for f in ordered if f.status == "case" or (f.is_a_number and not f.is_a_member))
-    return [fact.tree for fact in special]
+    """The suppositions and the numeric values among some facts and their supports.
+
+    The conditions under which an inequality was stated are suppositions too.
+    """
+    found: list[Node] = []
+    for fact in sorted(with_supports(facts), key=lambda fact: fact.number):
+        if fact.status == "case" or (fact.is_a_number and not fact.is_a_member):
+            found.append(fact.tree)
+        elif not fact.is_equation:
+            found += fact.conditions
+    return list(dict.fromkeys(found))
 
 
 def coincidences(link: Link, proof: Comparison) -> list[Fact]:

@@ -23,7 +23,7 @@ from symqueue.checking.argument.judging.links import Link, is_literal
 from symqueue.errors import SymqueueError
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.reading import Reader
-from symqueue.formula.tree import Chain, Name, Node, Unknown, unplaced, walk
+from symqueue.formula.tree import Apply, Chain, Name, Node, Number, Unknown, unplaced, walk
 
 _CONVERSIONS = (7, 8, 12, 24, 60, 100, 365, 1000, 1024, 1440, 3600, 86400, 10**6)
 _HEARD = 8
@@ -183,6 +183,15 @@ def _holds_with(attempts: Attempts, facts: tuple[Fact, ...]) -> bool:
     return bool(tried) and not any(tried)
 
 
+def _roots_in(tree: Chain) -> Iterator[Chain]:
+    """The values for z that z = 1, 2 or z_1 = 1 gives."""
+    match tree.operands:
+        case subject, Apply("list", values):
+            yield from (Chain((subject, value), ("=",)) for value in values)
+        case Name(base, (Number(),)), value:
+            yield Chain((Name(base), value), ("=",))
+
+
 def _candidates(attempts: Attempts, may_be_solved: bool) -> Iterator[tuple[Chain, str, str]]:
     """Equations, each with what to say if it explains the step, and the comment that states it."""
     link, context = attempts.link, attempts.context
@@ -206,7 +215,8 @@ def _candidates(attempts: Attempts, may_be_solved: bool) -> Iterator[tuple[Chain
     for tree in link.following:
         subject = tree.operands[0]
         if may_be_solved:
-            yield tree, f"it is solved or used later, in {plain(tree)}", ""
+            for root in (tree, *_roots_in(tree)):
+                yield root, f"it is solved or used later, in {plain(tree)}", ""
         elif (
             isinstance(subject, Name)
             and not context.has_value(plain(subject))

@@ -62,6 +62,8 @@ def _is_plain(tree: Node) -> bool:
     for node in walk(tree):
         if isinstance(node, Unknown | Call | Text | Vector):
             return False
+        if isinstance(node, Chain) and {"~", "->", "<-"} & {*node.operators}:
+            return False
         if isinstance(node, Apply) and node.function not in (*FUNCTIONS, "infinity", "pi"):
             return False
         if isinstance(node, Over) and node.operation not in ("sum", "prod", "min", "max"):

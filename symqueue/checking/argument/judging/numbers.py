@@ -11,13 +11,19 @@ from symqueue.checking.argument.findings import Finding
 from symqueue.checking.argument.judging.attempts import Attempts
 from symqueue.checking.argument.judging.links import Link
 from symqueue.formula.evaluation.comparing import last_digit
-from symqueue.formula.tree import Number, walk
+from symqueue.formula.tree import Div, Number, walk
 
 _LONG = 3  # significant digits, from which a decimal inside a calculation is taken to be rounded
 
 
 def slack_of(link: Link) -> Value:
-    """How far a whole number after "approximately" may be off: 1/2 for 3, and 50 for 300."""
+    """How far a whole number after "approximately" may be off: 1/2 for 3, and 50 for 300.
+
+    A whole percentage may be off by half a point, also after an equals sign.
+    """
+    match link.right:
+        case Div(Number(points), Number("100")) if link.members[1].typed.endswith("%"):
+            return fmpq(1, 200) if points.isdigit() and link.sign in ("=", "~=") else 0
     if link.sign != "~=" or not isinstance(link.right, Number) or "." in link.right.text:
         return 0
     digits = link.right.text

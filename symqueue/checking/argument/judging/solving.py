@@ -152,6 +152,10 @@ def _failed_solution(attempts: Attempts, candidate: Fact, trial: solutions.Trial
     def solves(changed: Chain) -> bool:
         if candidate.head is None or changed.operands[0] != candidate.head.tree:
             return False
+        members = (x for x in walk(changed.operands[1]) if isinstance(x, Name))
+        kin = (x for x in members if x.base == getattr(candidate.head.tree, "base", ""))
+        if any(free_names(member) & {*candidate.generic} for member in kin):
+            return False  # a recurrence is no value, and putting it in would not end
         spend(_TRIAL_COST)
         edited = solutions.with_value(candidate, changed.operands[1])
         if not solutions.tried(edited, attempts.view, [equation]).solves:

@@ -328,7 +328,7 @@ class PaperParser(NameReader):
         ]
         items = [self.anything(part) for part in self._dotted(joined)]
         try:
-            return share_bounds(group_lists([_without_dots(item) for item in items]))
+            return share_bounds(group_lists(_with_all_excluded(list(map(_without_dots, items)))))
         except Unreadable:
             return [verbatim(tokens)]
 
@@ -527,6 +527,19 @@ def _with_bar_as_dots(tokens: list[Token]) -> list[Token]:
     cut = inside.index(commas[0])
     dots = commas[0]._replace(text=DOTS_SIGN)
     return [*tokens[:2], *inside[: cut + 1], dots, *inside[cut:]]
+
+
+def _with_all_excluded(items: list[Node]) -> list[Node]:
+    """n != 0, K as n != 0 and n != K. The j of `i != 0, j < K` has a relation of its own."""
+    found = items[:1]
+    for place, item in enumerate(items[1:], 1):
+        last = found[-1]
+        starts_a_list = isinstance(item, Name) and any(map(is_condition, items[place:]))
+        if isinstance(last, Chain) and last.operators == ("!=",) and not starts_a_list:
+            is_a_value = not is_condition(item) and item != DOTS
+            item = replace(last, operands=(last.operands[0], item)) if is_a_value else item
+        found.append(item)
+    return found
 
 
 def _without_dots(clause: Node) -> Node:
