@@ -94,6 +94,7 @@ CASES = {
         (r"\mathbb{E}(n-L)^2 < Var(n)", MM1),
     ],
     "proved": [
+        (r"D (a/b)^2 = a^2", {"let": {"D": "b^2"}}),
         (r"\frac{1 + c_s^2}{1-\rho} \le \frac{2}{1-\rho}, \rho < 1, c_s^2 \le 1", {}),
         (r"\frac{\rho}{1-\rho} > 0, 0 < \rho = \lambda/\mu < 1", {}),
         (r"W (\mu - \lambda) = 1", MM1),

@@ -8,7 +8,7 @@ from symqueue.checking.claims import Reading
 from symqueue.formula.evaluation.namespace import Namespace
 from symqueue.formula.spelling import plain
 from symqueue.formula.syntax.binders import full_name
-from symqueue.formula.tree import Add, Mul, Name, Node, walk
+from symqueue.formula.tree import Add, Mul, Name, Node, Pow, walk
 
 
 def factor_remarks(reading: Reading, space: Namespace) -> Iterator[str]:
@@ -42,7 +42,8 @@ def factor_choices(reading: Reading, space: Namespace) -> Iterator[str]:
 def _looks_like_an_argument(bracket: Node, space: Namespace) -> bool:
     """Whether a factor needs no brackets, or is a size plus a number."""
     inside = [full_name(x) for x in walk(bracket) if isinstance(x, Name)]
-    return not isinstance(bracket, Add) or (len(inside) == 1 and inside[0] in space.sizes)
+    is_a_size = isinstance(bracket, Add) and len(inside) == 1 and inside[0] in space.sizes
+    return not isinstance(bracket, Add | Pow) or is_a_size
 
 
 def _nodes(reading: Reading) -> Iterator[Node]:
