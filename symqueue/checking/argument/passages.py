@@ -74,8 +74,9 @@ class Row:
 # "let" and "where" define. A "case" lasts to the end of its scope, and a "condition" to the end of
 # its sentence. A "mention" is any other formula in running text.
 Role: TypeAlias = Literal["definition", "case", "condition", "mention"]
-# How a condition is joined to the one before it. "also" is "and for", which may mean "or".
-Joint: TypeAlias = Literal["and", "or", "also"]
+# How a condition is joined to the one before it. "also" is "and for", which may mean "or",
+# and "but" is "but if" or "while for", which turns to another case.
+Joint: TypeAlias = Literal["and", "or", "also", "but"]
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,8 @@ def joint_of(prose: str) -> Joint:
     """How some words join two conditions."""
     if words.OR.fullmatch(prose):
         return "or"
+    if words.BUT_FOR.fullmatch(prose):
+        return "but"
     return "also" if words.AND_ALSO.fullmatch(prose) else "and"
 
 
@@ -32,6 +34,8 @@ def combined(clauses: Iterable[Joined]) -> list[Node]:
     options: list[list[Node]] = [[]]
     last = Joined(())
     for clause in clauses:
+        if options[-1] and clause.joint == "but":
+            break
         if options[-1] and _is_an_alternative(clause, last):
             options.append([])
         options[-1] += clause.trees

@@ -121,11 +121,13 @@ def ranges_for(relations: Sequence[Node], formulas: Sequence[Node]) -> tuple[Nod
     return tuple(tree for tree in relations if _is_a_range(tree, slots))
 
 
-def excepted(tree: Node, said: Sequence[Aside | Release]) -> Node | None:
-    """The condition that "except" makes of a relation. That of λ_K = 0 is n != K."""
-    match tree:
-        case Chain((Name(_, (place,)), _), ("=",)) if said and (slots := _slots_of(said[-1])):
-            return Chain((min(slots, key=repr), place), ("!=",))
+def excepted(tree: Node, formula: Node | None) -> Node | None:
+    """The condition that "except" makes of a relation. After λ_n = λ, λ_K = 0 gives n != K."""
+    match tree, formula:
+        case Chain((Name(base, (place,)), _), ("=",)), Chain((Name(same, (index,)), *_)) if (
+            base == same and _slots(formula.operands[0]) == {index}
+        ):
+            return Chain((index, place), ("!=",))
     return opposite([tree])
 
 
@@ -148,7 +150,11 @@ def with_ranges(said: Sequence[Aside | Release]) -> list[Aside | Release]:
     is_piecewise = False
     for aside, following in pairwise([*said, Release(), Release()]):
         last = found[-1] if found else Release()
-        leads = isinstance(aside, Aside) and aside.joint == "also" and bool(_slots_of(following))
+        leads = (
+            isinstance(aside, Aside)
+            and aside.joint in ("also", "but")
+            and bool(_slots_of(following))
+        )
         if isinstance(aside, Aside) and _is_a_range(aside.tree, _slots_of(last)) and not leads:
             assert isinstance(last, Aside)
             for place in _sharing_a_range(found):

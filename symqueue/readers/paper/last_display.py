@@ -17,6 +17,11 @@ class LastDisplay:
     rows: list[int] = field(default_factory=list)  # the positions of its rows
     joined: list[int] = field(default_factory=list)  # those of displays that "and" joins to it
 
+    @property
+    def formula(self) -> Node | None:
+        """The last formula of its last row, if that could be read."""
+        return next((row.formulas[-1].tree for _, row in self._at(self.rows[-1:])), None)
+
     def close(self, is_joined: bool = False) -> None:
         """Stop amending it. If a bare "and" follows, the next display's range still reaches it."""
         self.joined = [*self.joined, *self.rows] if is_joined else []

@@ -208,7 +208,7 @@ class PassageReader:
 
     def _attach(self, tail: Sequence[Prose | Math]) -> None:
         """Give the last display the words that finish its sentence."""
-        said = self._prose.asides(tail)
+        said = self._prose.asides(tail, subject=self.last.formula)
         if Release(all_cases=True) in said and self._names_a_case(tail):
             self.last.put_before([Release(all_cases=True)])
         asides = [each for each in said if isinstance(each, Aside)]

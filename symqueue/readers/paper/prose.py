@@ -148,8 +148,13 @@ class ProseReader:
     trees_of: TreesOf
     mentions: Mentions
 
-    def asides(self, text: Text, in_heading: bool = False) -> list[Aside | Release]:
-        """The relations of some running text in order, and the places where conditions end."""
+    def asides(
+        self, text: Text, in_heading: bool = False, subject: Node | None = None
+    ) -> list[Aside | Release]:
+        """The relations of some running text in order, and the places where conditions end.
+
+        `subject` is the formula whose sentence the text goes on with, if there is one.
+        """
         found: list[Aside | Release] = []
         trees_by_piece: dict[int, list[Node]] = {}
         before = ""  # the words since the last formula
@@ -176,13 +181,14 @@ class ProseReader:
                 role = "case" if in_heading else _role(before)
             denial = words.DENYING.search(before)
             goes_on = is_excepted and bool(joined or words.OR.fullmatch(before))
+            goes_on = goes_on or (lone is not None and before.strip() == "but")  # all n but n = 0
             is_excepted = goes_on or bool(denial and words.UNLESS.search(denial[0]))
             if last and not denial and words.OR.fullmatch(before):
                 trees = [with_subject_of(last, tree) for tree in trees]
             last = trees[-1] if trees else None
             is_a_remark = words.ON_EQUALITY.search(before)
             for tree, joint in taken_apart(() if is_a_remark else trees, joint_of(before)):
-                meant = excepted(tree, found) if is_excepted else None if denial else tree
+                meant = excepted(tree, subject) if is_excepted else None if denial else tree
                 if isinstance(meant, Chain):
                     own = "condition" if is_excepted else fitted(role, meant, before)
                     if kept := _in_its_sentence(own, _around(text, position, position)):
@@ -194,6 +200,7 @@ class ProseReader:
                         if is_excepted and meant != opposite([tree]):  # it gives a member a value
                             found.append(replace(aside, tree=tree, role="definition"))
             lone = trees[0] if len(trees) == 1 and isinstance(trees[0], Name | Unknown) else None
+            subject = trees[-1] if trees and not is_excepted and not lone else subject
             before = ""
             if _ends_a_sentence(piece):
                 is_excepted = False

@@ -45,6 +45,7 @@ _MIXED = re.compile(
 )
 _TIMES_E = re.compile(r"(?<![\w.^])(?!1e)\d+e[-+][1-9]")
 _LONGEST_RANGE = 20  # tokens
+_LEFT_ARROW = re.compile(r"\\(?:impliedby|Leftarrow|Longleftarrow)")
 _HUNDRED = Number("100")
 
 
@@ -109,7 +110,7 @@ class RowReader:
         wheres: list[Formula] = []
         listed: list[Joined] = []
         others = len([each for each in line.clauses if each.kind in ("open", "claim")]) > 1
-        for clause in line.clauses:
+        for clause in _before_a_second_left_arrow(line, self.math.text):
             if clause.kind == "remark":
                 found.remarks += [self.formula(clause, line)] if _related(clause) else []
                 continue
@@ -248,6 +249,12 @@ class RowReader:
             undefined=tuple(parser.undefined),
             other_reading=None if other == tree else other,
         )
+
+
+def _before_a_second_left_arrow(line: Line, text: str) -> list[Clause]:
+    """The clauses of a row, without the C of `A ⟸ B ⟸ C`, which is no condition on A."""
+    arrows = [match.start() for match in _LEFT_ARROW.finditer(text, line.start, line.end)]
+    return [clause for clause in line.clauses if not arrows[1:] or clause.tokens[0].at < arrows[1]]
 
 
 def _conditions_in_words(line: Line) -> list[Node]:

@@ -42,9 +42,8 @@ EXCEPTING = re.compile(rf"\b(?:{_EXCEPT}|not)\b", re.IGNORECASE)
 UNLESS = re.compile(rf"^(?:{_EXCEPT})\b(?!.*\bnot\b)", re.IGNORECASE)
 NEW_CLAUSE = re.compile(r"(?:and|but|while|whereas|so|then|hence|thus|or)\b")
 OR = re.compile(r"[\s,]*(?:or|ou|oder|o)(?: (?:else|for|if|when))*\s*", re.IGNORECASE)
-AND_ALSO = re.compile(
-    r"[\s,]*(?:and|but|while|whereas|as well as)(?: also)? (?:for|if|when)\s*", re.IGNORECASE
-)
+AND_ALSO = re.compile(r"[\s,]*(?:and|as well as)(?: also)? (?:for|if|when)\s*", re.IGNORECASE)
+BUT_FOR = re.compile(r"[\s,]*(?:but|while|whereas) (?:for|if|when)\s*", re.IGNORECASE)
 EQUIVALENCE = re.compile(
     r"\biff\b|\b(?:if and only if|exactly when|precisely when)\b", re.IGNORECASE
 )

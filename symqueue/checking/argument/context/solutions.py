@@ -207,9 +207,9 @@ def limits_on(candidate: Fact, trial: Trial, view: View) -> tuple[Node, ...] | N
         except SymqueueError:
             return None
         starts += bindings.values()
-    has_boundary = any(not fact.generic for fact in trial.satisfied)
+    anchors = list(_boundary_indices(candidate, trial))
     letter, own = Name(candidate.generic[0]), view.varied(conditions=candidate.conditions)
-    reaches_back, unmet = not starts or not recurrences or has_boundary, []
+    reaches_back, unmet = not starts or not recurrences, []
     for equation, offsets in recurrences:
         index = Name(equation.generic[0])
         bounds = [
@@ -219,16 +219,27 @@ def limits_on(candidate: Fact, trial: Trial, view: View) -> tuple[Node, ...] | N
             return None
         lower = [bound for bound in bounds if _is_from_below(bound, index)]
         upper = [bound for bound in bounds if bound not in lower]
-        for start in starts:
+        reached = []
+        for start in (*starts, *anchors):
             first, last = (scope.binding({index.base: start - offsets[k]}) for k in (0, -1))
             is_inside = all(last.truth(x) is not False for x in upper)
-            reaches_back |= is_inside and all(first.truth(x) is True for x in lower)
+            if is_inside and all(first.truth(x) is True for x in lower):
+                reached.append(start)
+        reaches_back |= bool(reached)
         needed = [swap(bound, index, _shifted(letter, -offsets[-1])) for bound in upper]
-        if not has_boundary:
+        if not any(x in anchors and x in (0, 1) for x in reached):  # a boundary gives member 0
             needed += [swap(bound, index, _shifted(letter, -offsets[0])) for bound in lower]
         unmet.append([x for x in needed if own.scope(candidate.tree).truth(x) is not True])
     limits = min(unmet, key=len, default=[])
     return None if not reaches_back or (limits and candidate.conditions) else tuple(limits)
+
+
+def _boundary_indices(candidate: Fact, trial: Trial) -> Iterator[Value]:
+    """The indices of the members in the satisfied equations that have no index, as p_1 = r p_0."""
+    assert candidate.head is not None
+    for fact in (each for each in trial.satisfied if not each.generic):
+        for member in leaves(fact.difference):
+            yield from (matched(candidate.head.pattern, member) or {}).values()
 
 
 def _shifted(letter: Name, offset: int) -> Node:

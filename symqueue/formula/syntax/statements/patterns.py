@@ -16,7 +16,7 @@ from symqueue.formula.syntax.statements.members import (
     summed_in,
 )
 from symqueue.formula.syntax.statements.places import matched, places_of
-from symqueue.formula.syntax.statements.qualifiers import mentions
+from symqueue.formula.syntax.statements.qualifiers import is_operand, mentions
 from symqueue.formula.syntax.statements.roles import asks_the_model
 from symqueue.formula.tree import (
     Binder,
@@ -24,7 +24,6 @@ from symqueue.formula.tree import (
     Name,
     Node,
     Number,
-    Over,
     SetOf,
     children,
     swap,
@@ -105,7 +104,7 @@ def unusual_family(
         case Name(_, (Name(letter, ()),)) if letter not in FAMILY_LETTERS:
             value = condition.operands[1]
             is_known = vocabulary.knows(full_name(subject)) or asks_the_model(value, vocabulary)
-            if _has_operand(value, letter) and not is_known:
+            if is_operand(letter, [value]) and mentions([value], [letter]) and not is_known:
                 return FormulaInALetter(condition, [subject])
     return None
 
@@ -144,14 +143,6 @@ def _subject(condition: Node) -> Name | None:
 def _subscripted(condition: Node, vocabulary: Vocabulary) -> list[Name]:
     names = (x for x in walk(condition) if isinstance(x, Name) and x.subscripts)
     return [name for name in names if full_name(name) not in vocabulary.names]
-
-
-def _has_operand(node: Node, letter: str) -> bool:
-    """Whether a letter occurs free outside all subscripts."""
-    if isinstance(node, Name):
-        return node == Name(letter)
-    is_bound = isinstance(node, Over) and letter in summed_in(node.binders)
-    return not is_bound and any(_has_operand(child, letter) for child in children(node))
 
 
 def _is_label(place: Node) -> bool:

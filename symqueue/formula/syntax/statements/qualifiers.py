@@ -119,7 +119,7 @@ def is_index(
         return True
     if name not in INDEX_LETTERS:  # the q of W_q is a label where q is also a number
         is_shifted = mentions([x for x in scripts if not isinstance(x, Name)], [name])
-        return is_shifted or (mentions(scripts, [name]) and not _is_operand(name, parts))
+        return is_shifted or (mentions(scripts, [name]) and not is_operand(name, parts))
     if name in vocabulary.counts or mentions(scripts, [name]):
         return True
     if any(Name(name) in call.arguments for call in calls):
@@ -146,10 +146,10 @@ def _may_be_whole(end: Node) -> bool:
     )
 
 
-def _is_operand(name: str, parts: Iterable[Node]) -> bool:
+def is_operand(name: str, parts: Iterable[Node]) -> bool:
     """Whether a name occurs outside all subscripts."""
     return any(
-        full_name(part) == name if isinstance(part, Name) else _is_operand(name, children(part))
+        full_name(part) == name if isinstance(part, Name) else is_operand(name, children(part))
         for part in parts
     )
 
